@@ -1,0 +1,1 @@
+"""Truespan: truthful scheduling auctions."""

@@ -1,0 +1,64 @@
+"""What an engine is given and what it returns, in grid units."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple, TypeAlias
+
+from app.core.numbers import Ints
+from app.core.objectives import Objective
+
+Progress: TypeAlias = Callable[[float], None]
+"""Told the finished share, 0 to 1, between kernel calls. It may raise to stop the auction."""
+
+
+@dataclass(frozen=True, eq=False)
+class Market:
+    """The admitted bids. Costs are per grid unit, so a load is simply work x cost."""
+
+    sizes: Ints
+    """The positive sizes, ascending, as in the `PlanRequest`."""
+    costs: tuple[Fraction, ...]
+    """One per admitted bidder, in order of id. Engines always get at least two."""
+    reserve: Fraction | None
+    objective: Objective
+
+
+class Step(NamedTuple):
+    """A bidder gets `work` at bids above `from_cost`, up to the next step's."""
+
+    from_cost: Fraction
+    work: int
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """The range's optimum, and each bidder's work at every higher bid."""
+
+    owners: Ints
+    """The bidder of each job, by rank."""
+    curves: list[list[Step]]
+    """Per bidder, from its own bid and work, as `tidy_curve` leaves it."""
+
+
+def tidy_curve(steps: Iterable[Step], reserve: Fraction | None) -> list[Step]:
+    """Put steps in canonical form: works strictly fall, and the last is 0, by the reserve.
+
+    The first step is the bidder's own bid and work, and stays even if it has no width. Later
+    steps without width go, since they have no area.
+    """
+    curve: list[Step] = []
+
+    def add(step: Step) -> None:
+        if len(curve) > 1 and curve[-1].from_cost == step.from_cost:
+            curve.pop()
+        if not curve or step.work != curve[-1].work:
+            curve.append(step)
+
+    for step in steps:
+        if curve and reserve is not None and step.from_cost >= reserve:
+            break
+        add(step)
+    if reserve is not None:
+        add(Step(reserve, 0))
+    return curve
