@@ -1,0 +1,1 @@
+"""The parts behind the service's ports: SQL, topology caches and workers."""

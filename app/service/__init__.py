@@ -1,0 +1,1 @@
+"""Use cases: accept, run, cancel and recover auctions."""

@@ -1,0 +1,98 @@
+"""From bytes to a model, or to an `InputError` that names the field and the remedy."""
+
+import json
+from collections import Counter
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from app.core import InputError
+
+Model = TypeVar("Model", bound=BaseModel)
+
+_OBJECTIVE_KINDS = ("makespan", "cover", "lp_norm", "convex")
+_KIND_REMEDY = f"give one of {', '.join(_OBJECTIVE_KINDS)}"
+_NOT_AN_OBJECT = "is not a JSON object; give one, in braces"
+_MESSAGES = {
+    "missing": "is missing; add it",
+    "extra_forbidden": "is not a known field; remove it or check its spelling",
+    "finite_number": "is not a finite number; give one, without quotes",
+    "int_type": "is not a whole number; give one, without quotes or a decimal point",
+    "bool_type": "is not a boolean; give true or false",
+    "list_type": "is not a list; give one, in square brackets",
+    "model_type": _NOT_AN_OBJECT,
+    "model_attributes_type": _NOT_AN_OBJECT,
+    "dict_type": _NOT_AN_OBJECT,
+    "string_type": "is not a string; put it in double quotes",
+    "string_too_short": "is empty; give at least one character",
+    "string_unicode": "holds half of a surrogate pair; send valid Unicode",
+    "string_pattern_mismatch": "holds a NUL character; remove it",
+    "too_short": "is too short; list at least {min_length}",
+    "literal_error": "is unknown; give {expected}",
+    "greater_than_equal": "is too small; give at least {ge}",
+    "less_than_equal": "is too large; give at most {le}",
+    "union_tag_invalid": f"has an unknown kind; {_KIND_REMEDY}",
+    "union_tag_not_found": f"has no kind; {_KIND_REMEDY}",
+}
+
+
+class MalformedJsonError(InputError):
+    """The text is not JSON, or not JSON with one meaning."""
+
+
+def load_json(text: bytes | str, field: str = "body") -> Any:
+    """Parse JSON, keeping integers of any size. NaN passes, for `validate` to name its field."""
+
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        members = dict(pairs)
+        if len(members) < len(pairs):
+            [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
+            raise MalformedJsonError(field, f'has "{_shown(key)}" twice in one object; keep one')
+        return members
+
+    try:
+        return json.loads(text, object_pairs_hook=without_repeats)
+    except MalformedJsonError:
+        raise
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        message = f"is not valid JSON ({error.msg}); correct it at {place}"
+    except UnicodeError:
+        message = "is not valid UTF-8; encode it as UTF-8"
+    except RecursionError:
+        message = "is nested too deeply; send only the documented fields"
+    except ValueError:
+        message = "has a number with thousands of digits; give numbers up to 1e30"
+    raise MalformedJsonError(field, message)
+
+
+def validate(model: type[Model], data: Any) -> Model:
+    """Check parsed JSON against a model. The error never repeats a value, which may be a bid."""
+    try:
+        return model.model_validate(data)
+    except ValidationError as error:
+        faults = error.errors(include_url=False, include_input=False)
+    # A misspelt field is both unknown and missing, and its spelling is the better clue.
+    raise describe(min(faults, key=lambda fault: fault["type"] != "extra_forbidden"))
+
+
+def describe(fault: ErrorDetails) -> InputError:
+    """One of pydantic's errors, in the service's words."""
+    path = list(fault["loc"])
+    if "objective" in path[:-1]:
+        tag_at = path.index("objective") + 1
+        if path[tag_at] in _OBJECTIVE_KINDS:
+            del path[tag_at]
+    field = "".join(f"[{part}]" if isinstance(part, int) else f".{_shown(part)}" for part in path)
+    if template := _MESSAGES.get(fault["type"]):
+        message = template.format_map(fault.get("ctx", {}))
+    else:
+        message = f"is invalid; {fault['msg'][0].lower()}{fault['msg'][1:]}"
+    return InputError(field.removeprefix(".") or "body", message)
+
+
+def _shown(key: str) -> str:
+    """A user's key, short and printable."""
+    printable = "".join(char if char.isprintable() else ascii(char)[1:-1] for char in key[:60])
+    return printable + ("..." if len(key) > 60 else "")

@@ -1,0 +1,184 @@
+"""What a buyer sends, and its translation into the mechanism's terms."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Annotated, Literal
+
+from pydantic import ConfigDict, Field
+
+from app import core
+from app.core.numbers import positive
+from app.service.schemas.fields import AtLeastOne, Id, NonNegative, Positive, Strict
+
+
+class Job(Strict):
+    """A piece of work that goes, whole, to one bidder."""
+
+    id: Id
+    """Unique among the jobs."""
+    size: NonNegative
+    """In any unit of work. 0 is valid."""
+
+
+class Price(Strict):
+    """What a machine asks: exactly one of `cost` and `speed`."""
+
+    cost: Positive | None = None
+    """Per unit of work."""
+    speed: Positive | None = None
+    """1 / cost, exactly: speed 3 is a cost of one third."""
+
+    def exact_cost(self, field: str = "") -> Fraction:
+        """The cost per unit of work. Errors name its parts as `field`.cost and `field`.speed."""
+        prefix = f"{field}." if field else ""
+        if self.cost is not None and self.speed is None:
+            return positive(self.cost, f"{prefix}cost")
+        if self.speed is not None and self.cost is None:
+            return core.cost_of_speed(self.speed, f"{prefix}speed")
+        found = "neither cost nor speed" if self.cost is None else "both cost and speed"
+        raise core.InputError(field or "body", f"has {found}; give exactly one of them")
+
+
+class Bid(Price):
+    """One bidder's sealed bid: exactly one of `cost` and `speed`."""
+
+    bidder: Id
+    """Unique among the bids."""
+
+
+class MakespanObjective(Strict):
+    """Minimise the largest load."""
+
+    kind: Literal["makespan"]
+
+    def to_objective(self) -> core.Makespan:
+        return core.Makespan()
+
+
+class CoverObjective(Strict):
+    """Maximise the smallest load. Needs `reserve_cost`."""
+
+    kind: Literal["cover"]
+
+    def to_objective(self) -> core.Cover:
+        return core.Cover()
+
+
+class LpNormObjective(Strict):
+    """Minimise the p-norm of the loads."""
+
+    kind: Literal["lp_norm"]
+    p: AtLeastOne
+
+    def to_objective(self) -> core.LpNorm:
+        return core.LpNorm(self.p)
+
+
+class Point(Strict):
+    """A corner of the function f."""
+
+    load: NonNegative
+    cost: NonNegative
+
+
+class ConvexObjective(Strict):
+    """Minimise the sum of f(load), for a convex, strictly increasing, piecewise-linear f."""
+
+    kind: Literal["convex"]
+    points: Annotated[list[Point], Field(min_length=2, fail_fast=True)]
+    """f starts at load 0 and continues on its last slope."""
+
+    def to_objective(self) -> core.Convex:
+        return core.Convex([(point.load, point.cost) for point in self.points])
+
+
+class _RangeTerms(Strict):
+    """The fields that shape the range of schedules."""
+
+    jobs: Annotated[list[Job], Field(min_length=1, fail_fast=True)]
+    """At least one must have a positive size."""
+    objective: MakespanObjective | CoverObjective | LpNormObjective | ConvexObjective = Field(
+        default_factory=lambda: MakespanObjective(kind="makespan"), discriminator="kind"
+    )
+    """What the buyer optimises. Makespan by default."""
+    engine: Literal["auto", "exact", "lattice", "ptas"] = "auto"
+    """`auto` chooses between `exact` and `lattice`, without looking at the bids."""
+    epsilon: Positive | None = None
+    """Demands a `proven_ratio` of at most 1 + epsilon."""
+    effort: Literal["fast", "balanced", "best"] = "balanced"
+    """The planner's budget."""
+
+    def to_options(self) -> core.Options:
+        return core.Options(
+            self.objective.to_objective(),
+            engine=self.engine,
+            epsilon=self.epsilon,
+            effort=self.effort,
+        )
+
+    def sizes_by_id(self) -> dict[str, int | float]:
+        sizes = {job.id: job.size for job in self.jobs}
+        if len(sizes) < len(self.jobs):
+            require_unique((job.id for job in self.jobs), "jobs[{}].id")
+        return sizes
+
+    def to_plan_request(self, bidder_count: int) -> core.PlanRequest:
+        return core.plan_request(list(self.sizes_by_id().values()), bidder_count, self.to_options())
+
+
+class AuctionTerms(_RangeTerms):
+    """All of an auction but its bids."""
+
+    reserve_cost: Positive | None = None
+    """Bids above it get no work and no pay. Required for `cover` and for a lone bidder."""
+    curves: bool = False
+    """Include each bidder's work curve."""
+
+
+_EXAMPLE_JOBS = [{"id": "render", "size": 7}, {"id": "encode", "size": 2.5}]
+AUCTION_EXAMPLE = {
+    "jobs": _EXAMPLE_JOBS,
+    "bids": [{"bidder": "north", "cost": 2}, {"bidder": "south", "speed": 3}],
+    "objective": {"kind": "makespan"},
+    "reserve_cost": 10,
+    "curves": True,
+}
+PLAN_EXAMPLE = {"jobs": _EXAMPLE_JOBS, "bidder_count": 2}
+
+
+class AuctionRequest(AuctionTerms):
+    """Jobs, sealed bids and options. A number means its shortest decimal spelling."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [AUCTION_EXAMPLE]})  # type: ignore[list-item]
+
+    bids: Annotated[list[Bid], Field(min_length=1, fail_fast=True)]
+
+    def to_auction(self) -> core.Auction:
+        """The auction posed, or an `InputError` that says why it cannot run."""
+        require_unique((bid.bidder for bid in self.bids), "bids[{}].bidder")
+        return core.Auction(
+            self.sizes_by_id(),
+            {bid.bidder: bid.exact_cost(f"bids[{at}]") for at, bid in enumerate(self.bids)},
+            self.to_options(),
+            reserve_cost=self.reserve_cost,
+            curves=self.curves,
+        )
+
+
+class PlanTerms(_RangeTerms):
+    """All that the planner sees of an auction."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [PLAN_EXAMPLE]})  # type: ignore[list-item]
+
+    bidder_count: Annotated[int, Field(ge=1)]
+    """How many bids will lie within the reserve."""
+
+
+def require_unique(ids: Iterable[str], field: str) -> None:
+    """Refuse the first repeated id. `field` has {} where the index goes."""
+    first_at: dict[str, int] = {}
+    for at, name in enumerate(ids):
+        if first_at.setdefault(name, at) != at:
+            raise core.InputError(
+                field.format(at), f"repeats {field.format(first_at[name])}; make each one unique"
+            )
