@@ -1,0 +1,65 @@
+"""Completes the OpenAPI document that FastAPI generates."""
+
+from copy import deepcopy
+from typing import Any, TypeAlias
+
+from app.api.problems import problems
+from app.service import errors
+
+Json: TypeAlias = dict[str, Any]
+
+_BODY_ERRORS = (
+    errors.MalformedError,
+    errors.SlowBodyError,
+    errors.BodyTooLargeError,
+    errors.MediaTypeError,
+    errors.InvalidError,
+)
+
+
+def build_document(generated: Json) -> Json:
+    document = deepcopy(generated)
+    schemas = document["components"]["schemas"]
+    for path, operations in document["paths"].items():
+        for operation in operations.values():
+            _name_body_schema(operation, schemas)
+            _add_errors(path, operation)
+            _drop_null_parameters(operation)
+    for unused in ("HTTPValidationError", "ValidationError"):
+        schemas.pop(unused, None)
+    document["components"]["schemas"] = dict(sorted(schemas.items()))
+    return document
+
+
+def _name_body_schema(operation: Json, schemas: Json) -> None:
+    """Move the models that `json_body` put inline to the components, where clients name them."""
+    content = operation.get("requestBody", {}).get("content", {}).get("application/json")
+    if content and "title" in content["schema"]:
+        schema = content["schema"]
+        schemas.update(schema.pop("$defs", {}))
+        schemas[schema["title"]] = schema
+        content["schema"] = {"$ref": f"#/components/schemas/{schema['title']}"}
+        if "examples" in schema:
+            content["example"] = schema["examples"][0]
+
+
+def _add_errors(path: str, operation: Json) -> None:
+    responses = operation["responses"]
+    kinds: list[type[errors.ServiceError]] = [errors.ForbiddenError]
+    if "application/json" in responses.get("422", {}).get("content", {}):
+        del responses["422"]  # FastAPI's own format, which the service never sends.
+        kinds.append(errors.InvalidError)
+    if "requestBody" in operation:
+        kinds += _BODY_ERRORS
+    if path.startswith("/v1/"):
+        kinds += [errors.UnauthorizedError, errors.UnavailableError]
+    implied = {str(status): response for status, response in problems(*kinds).items()}
+    operation["responses"] = dict(sorted((implied | responses).items()))
+
+
+def _drop_null_parameters(operation: Json) -> None:
+    """An optional header or query parameter may be absent, but has no way to be null."""
+    for parameter in operation.get("parameters", []):
+        schema = parameter["schema"]
+        if len(choices := schema.get("anyOf", [])) == 2 and choices[1] == {"type": "null"}:
+            schema.update(schema.pop("anyOf")[0])

@@ -1,0 +1,21 @@
+"""Keeps processes that start together from all compiling the same kernels."""
+
+import hashlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+
+from filelock import FileLock
+from platformdirs import user_cache_path
+
+_PATIENCE_SECONDS = 600
+
+
+@contextmanager
+def compile_lock() -> Iterator[None]:
+    """One holder per user and installation. It only saves work, so failing to get it is no error."""
+    installation = hashlib.sha256(__file__.encode(errors="replace")).hexdigest()[:16]
+    with ExitStack() as held:
+        with suppress(OSError):
+            folder = user_cache_path("truespan", appauthor=False, ensure_exists=True)
+            held.enter_context(FileLock(folder / f"{installation}.lock", _PATIENCE_SECONDS))
+        yield

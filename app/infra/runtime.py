@@ -1,0 +1,123 @@
+"""Puts the service together from its settings, and starts and stops its parts."""
+
+from typing import TYPE_CHECKING
+
+from app.infra.database import Database
+from app.infra.local_workers import LocalWorkers
+from app.infra.memory_cache import MemoryCache
+from app.infra.metrics import Metrics
+from app.infra.queue import SqlQueue
+from app.infra.solvers import SolverPool
+from app.infra.store import SqlStore
+from app.service import upkeep
+from app.service.auctions import Auctions
+from app.service.intake import Intake
+from app.service.periodic import Periodic
+from app.service.ports import Answer, Claim, TopologyCache
+from app.service.runner import Runner
+from app.service.settings import MEGABYTE, Settings
+from app.service.waiting import Waiters
+
+if TYPE_CHECKING:
+    from app.infra.broker import Broker
+
+_RENEW_SECONDS = 0.5
+_RECOVER_SECONDS = 1
+_RETENTION_SECONDS = 30
+_LOCAL_POLL_SECONDS = 0.1
+_BROKER_POLL_SECONDS = 0.02
+# Beyond the drain time, for handing auctions back and answering their requests.
+GRACE_SECONDS = 3
+
+
+class Runtime:
+    """The parts of one server or worker. Making one opens and starts nothing.
+
+    It runs auctions itself if it is a worker, or a server without a broker.
+    """
+
+    def __init__(self, settings: Settings, *, is_worker: bool = False) -> None:
+        self.settings = settings
+        self.intake = Intake(settings)
+        self.database = Database(settings)
+        self.store = SqlStore(self.database, settings.max_queued)
+        self.queue = SqlQueue(self.database, settings.lease_seconds, settings.max_attempts)
+        self.metrics = Metrics(self.queue)
+        self.waiters = Waiters(self.store)
+        self.solvers = SolverPool(settings)
+        self.runner = Runner(settings, self.queue, self.solvers, _cache(settings), self._observe)
+        self.dispatcher = self._make_dispatcher()
+        is_local = settings.broker_url is None
+        self.auctions = Auctions(
+            self.store, self.dispatcher, self.runner if is_local else None, self.waiters.wake
+        )
+        self._solves = is_local or is_worker
+        self._chores = [Periodic(self._recover, _RECOVER_SECONDS)]
+        if self._solves:
+            self._chores.append(Periodic(self.runner.renew_leases, _RENEW_SECONDS))
+        if not is_worker:
+            retention = settings.retention_seconds or _RETENTION_SECONDS
+            self._chores += [
+                Periodic(self._apply_retention, min(max(retention, 1), _RETENTION_SECONDS)),
+                Periodic(
+                    self.waiters.poll, _LOCAL_POLL_SECONDS if is_local else _BROKER_POLL_SECONDS
+                ),
+            ]
+        self._started = self._drained = False
+
+    def start(self) -> None:
+        """Migrate the database and begin work, or raise `StartupError`. Once is enough."""
+        if self._started:
+            return
+        self.database.migrate()
+        self._started = True
+        if self._solves:
+            self.solvers.start()
+        self.dispatcher.start()
+        for chore in self._chores:
+            chore.start()
+
+    def drain(self) -> None:
+        """Finish or hand back the running auctions, then answer the requests that still wait."""
+        if self._started and not self._drained:
+            self._drained = True
+            self.runner.begin_drain()
+            self.dispatcher.stop(self.settings.drain_seconds + GRACE_SECONDS)
+            self.waiters.dismiss()
+
+    def stop(self) -> None:
+        self.drain()
+        for chore in self._chores:
+            chore.stop()
+        self.solvers.close()
+        self.database.close()
+
+    def _make_dispatcher(self) -> "LocalWorkers | Broker":
+        if self.settings.broker_url is None:
+            return LocalWorkers(self.runner, self.settings.concurrency, self.solvers.ready.is_set)
+        from app.infra.broker import Broker  # Celery is slow to import.
+
+        return Broker(self.settings.broker_url, self.settings.time_limit_seconds)
+
+    def _observe(self, claim: Claim, outcome: str, answer: Answer | None) -> None:
+        self.metrics.count_attempt(outcome, answer)
+        self.waiters.wake(claim.id)
+
+    def _recover(self) -> None:
+        upkeep.recover(self.queue, self.dispatcher)
+
+    def _apply_retention(self) -> None:
+        upkeep.apply_retention(self.store, self.settings.retention_seconds)
+
+
+def _cache(settings: Settings) -> TopologyCache:
+    if settings.redis_url is None:
+        return MemoryCache(int(settings.cache_mb * MEGABYTE))
+    from app.infra.redis_cache import RedisCache
+    from app.infra.redis_client import connect
+
+    return RedisCache(
+        connect(settings.redis_url, "TRUESPAN_REDIS_URL"),
+        ttl_seconds=settings.cache_ttl_seconds,
+        max_entry_bytes=int(settings.cache_entry_mb * MEGABYTE),
+    )

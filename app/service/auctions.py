@@ -1,0 +1,91 @@
+"""What a buyer can do with auctions. Every method blocks, so call them off the event loop."""
+
+import json
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from app.service.errors import ConflictError, NotFoundError
+from app.service.ports import AuctionStore, Dispatcher, Evidence, Kind, StoredAuction, Submission
+from app.service.record import make_record
+from app.service.runner import Runner
+from app.service.schemas import load_json
+
+log = logging.getLogger(__name__)
+
+_NOT_FOUND = "names no auction of yours; check it against GET /v1/auctions"
+
+
+@dataclass(frozen=True)
+class Auctions:
+    store: AuctionStore
+    dispatcher: Dispatcher
+    local_runner: Runner | None
+    """None where the workers are other processes, which learn everything from the store."""
+    wake: Callable[[str], None]
+    """Wakes the requests that wait for this auction."""
+
+    def submit(self, owner: str, submission: Submission) -> StoredAuction:
+        stored = self.store.add(owner, submission)
+        if stored.summary.id == submission.id:
+            self.dispatch(submission)
+        return stored
+
+    def dispatch(self, submission: Submission) -> None:
+        """Start a submission whose row is committed. If this is never called, upkeep starts it."""
+        log.info(
+            "%s queued",
+            submission.kind,
+            extra={
+                "auction_id": submission.id,
+                "jobs": submission.job_count,
+                "bidders": submission.bidder_count,
+            },
+        )
+        if self.local_runner:
+            self.local_runner.hand_over(submission)
+        self.dispatcher.send()
+
+    def get(self, owner: str, auction_id: str, kind: Kind = "auction") -> StoredAuction:
+        stored = self.store.get(owner, auction_id, kind)
+        if stored is None:
+            raise NotFoundError(_NOT_FOUND, "id")
+        return stored
+
+    def cancel(self, owner: str, auction_id: str) -> StoredAuction:
+        self.store.cancel(owner, auction_id)
+        stored = self.get(owner, auction_id)
+        if stored.summary.status != "cancelled":
+            raise ConflictError(
+                f"The auction has already ended as {stored.summary.status}; delete it instead."
+            )
+        self._stop(auction_id)
+        return stored
+
+    def delete(self, owner: str, auction_id: str) -> None:
+        if not self.store.delete(owner, auction_id):
+            raise NotFoundError(_NOT_FOUND, "id")
+        self._stop(auction_id)
+
+    def evidence(self, owner: str, auction_id: str) -> Evidence:
+        evidence = self.store.evidence(owner, auction_id)
+        if evidence is None:
+            status = self.get(owner, auction_id).summary.status
+            raise ConflictError(f"The auction is {status}; only one that is done has a record.")
+        return evidence
+
+    def _stop(self, auction_id: str) -> None:
+        if self.local_runner:
+            self.local_runner.revoke(auction_id)
+        self.wake(auction_id)
+
+
+def write_record(evidence: Evidence) -> bytes:
+    """The record's JSON. The standard library writes it, since it keeps integers of any size."""
+    record = make_record(
+        load_json(evidence.request),
+        json.loads(evidence.plan),
+        json.loads(evidence.result),
+        evidence.mechanism_version,
+    )
+    return json.dumps(record, ensure_ascii=False, separators=(",", ":")).encode()

@@ -1,0 +1,97 @@
+"""Everything that is checked before a request is accepted."""
+
+import hashlib
+from typing import TypeVar
+
+import numpy as np
+from pydantic import BaseModel
+
+from app import core
+from app.service.ports import Kind, Submission
+from app.service.schemas import AuctionRequest, MalformedJsonError, PlanTerms, load_json, validate
+from app.service.settings import MEGABYTE, Settings
+
+Model = TypeVar("Model", bound=BaseModel)
+
+_SEPARATORS = b",[{"
+_SEPARATORS_PER_ITEM = 4
+_SPARE_SEPARATORS = 10_000
+
+
+class Intake:
+    """Turns bodies into submissions, or raises `InputError`. Large ones take seconds of CPU."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._max_jobs = settings.max_jobs
+        self._max_bidders = settings.max_bidders
+
+    def parse(self, model: type[Model], body: bytes) -> Model:
+        """Read any body, holding its `jobs` and its `bids` or `bidders` to the limits."""
+        if b"\0" in body[:4]:
+            raise MalformedJsonError("body", "is UTF-16 or UTF-32; encode it as UTF-8")
+        items = self._max_jobs + self._max_bidders
+        if _has_more_values_than(body, items * _SEPARATORS_PER_ITEM + _SPARE_SEPARATORS):
+            raise core.TooLargeError(
+                "body",
+                f"has too many values; send at most {self._max_jobs:,} jobs and "
+                f"{self._max_bidders:,} bids, with only the documented fields",
+            )
+        data = load_json(body)
+        for field in ("jobs", "bids", "bidders"):
+            if isinstance(data, dict) and isinstance(data.get(field), list):
+                self._check_count(field, len(data[field]))
+        return validate(model, data)
+
+    def auction(self, body: bytes, idempotency_key: str | None = None) -> Submission:
+        request = self.parse(AuctionRequest, body)
+        auction = request.to_auction()
+        core.check_plan(auction.plan_request)
+        fingerprint = None if idempotency_key is None else _fingerprint(request)
+        return Submission(
+            body, auction, len(request.jobs), len(request.bids), idempotency_key, fingerprint
+        )
+
+    def plan(self, body: bytes) -> Submission:
+        terms = self.parse(PlanTerms, body)
+        self._check_count("bidder_count", terms.bidder_count)
+        request = terms.to_plan_request(terms.bidder_count)
+        core.check_plan(request)
+        return Submission(body, request, len(terms.jobs), terms.bidder_count)
+
+    def _check_count(self, field: str, count: int) -> None:
+        limit, setting = (
+            (self._max_jobs, "MAX_JOBS") if field == "jobs" else (self._max_bidders, "MAX_BIDDERS")
+        )
+        if count > limit:
+            raise core.TooLargeError(
+                field, f"is over the limit of {limit:,}; give fewer, or raise TRUESPAN_{setting}"
+            )
+
+
+def restore(kind: Kind, body: bytes) -> core.Auction | core.PlanRequest:
+    """The task in a stored body. The limits applied when it was accepted, and do not now."""
+    if kind == "auction":
+        return validate(AuctionRequest, load_json(body)).to_auction()
+    terms = validate(PlanTerms, load_json(body))
+    return terms.to_plan_request(terms.bidder_count)
+
+
+def _fingerprint(request: AuctionRequest) -> str:
+    # Defaults are left out, so that a field added in a later release changes no fingerprint.
+    return hashlib.sha256(request.model_dump_json(exclude_defaults=True).encode()).hexdigest()
+
+
+def _has_more_values_than(body: bytes, limit: int) -> bool:
+    """Count the separators outside strings. Parsing 64 MB of `[],` would take gigabytes."""
+    if len(body) <= limit or sum(body.count(mark) for mark in _SEPARATORS) <= limit:
+        return False
+    text = np.frombuffer(body.replace(b"\\\\", b"").replace(b'\\"', b""), dtype=np.uint8)
+    count, starts_quoted = 0, False
+    for start in range(0, len(text), MEGABYTE):
+        chunk = text[start : start + MEGABYTE]
+        quoted = np.logical_xor.accumulate(chunk == ord('"')) ^ starts_quoted
+        count += sum(int(np.count_nonzero((chunk == mark) & ~quoted)) for mark in _SEPARATORS)
+        if count > limit:
+            return True
+        starts_quoted = bool(quoted[-1])
+    return False

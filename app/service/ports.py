@@ -1,0 +1,172 @@
+"""What the use cases need from the outside world. `app.infra` provides it.
+
+SQL is the queue as well as the record. A dispatcher only carries tickets, each of which tells
+one worker to claim the oldest queued auction. So a lost ticket is replaced by counting, and a
+surplus one finds nothing to do.
+"""
+
+from collections.abc import Callable, Collection
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field
+from typing import Literal, Protocol, TypeAlias
+from uuid import uuid4
+
+from app.core import Auction, PlanRequest, Topology
+from app.service.schemas import AuctionPage, AuctionSummary, Problem
+
+Kind: TypeAlias = Literal["auction", "plan"]
+"""A plan request is queued, limited and recovered like an auction, but is never listed."""
+
+Check: TypeAlias = Callable[[], None]
+"""Called often during a wait. It raises to end the wait."""
+
+
+@dataclass(frozen=True)
+class Submission:
+    """A request that has passed every check and is ready to be queued."""
+
+    body: bytes = field(repr=False)
+    """Its JSON, as it is stored."""
+    task: Auction | PlanRequest = field(repr=False)
+    job_count: int
+    bidder_count: int
+    idempotency_key: str | None = field(default=None, repr=False)
+    fingerprint: str | None = None
+    """With a key: a digest of what the body means."""
+    id: str = field(default_factory=lambda: uuid4().hex)
+
+    @property
+    def kind(self) -> Kind:
+        return "auction" if isinstance(self.task, Auction) else "plan"
+
+
+@dataclass(frozen=True)
+class StoredAuction:
+    summary: AuctionSummary
+    result: bytes | None = field(default=None, repr=False)
+    """The result's JSON, as the solver wrote it."""
+
+    @property
+    def ended(self) -> bool:
+        return self.summary.status not in ("queued", "running")
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What a record is made from: three JSON texts, and the version that gave the result."""
+
+    request: bytes = field(repr=False)
+    plan: bytes
+    result: bytes = field(repr=False)
+    mechanism_version: int
+
+
+@dataclass(frozen=True)
+class Claim:
+    """One attempt at an auction. Only the latest attempt can end it."""
+
+    id: str
+    attempt: int
+    kind: Kind
+    request_id: str | None
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A finished attempt's JSON texts and statistics."""
+
+    result: bytes = field(repr=False)
+    plan: bytes
+    topology_cached: bool
+    seconds: float
+
+
+class AuctionStore(Protocol):
+    """Auctions as their owners see them. Every method may raise `UnavailableError`."""
+
+    def add(self, owner: str, submission: Submission) -> StoredAuction:
+        """Queue it, or return the auction that its idempotency key already names."""
+
+    def get(self, owner: str, auction_id: str, kind: Kind = "auction") -> StoredAuction | None: ...
+
+    def evidence(self, owner: str, auction_id: str) -> Evidence | None: ...
+
+    def page(self, owner: str, limit: int, cursor: str | None) -> AuctionPage: ...
+
+    def cancel(self, owner: str, auction_id: str) -> None:
+        """Mark it cancelled, unless it has ended."""
+
+    def delete(self, owner: str, auction_id: str, kind: Kind = "auction") -> bool: ...
+
+    def unfinished(self, auction_ids: Collection[str]) -> set[str]:
+        """Those of the ids that are queued or running."""
+
+    def delete_ended(self, kind: Kind, older_than_seconds: float) -> int: ...
+
+
+class AuctionQueue(Protocol):
+    """Auctions as workers see them. Every method may raise `UnavailableError`."""
+
+    def claim(self) -> Claim | None:
+        """Lease the oldest queued auction."""
+
+    def request(self, claim: Claim) -> bytes | None:
+        """Its stored body, unless it has been deleted."""
+
+    def renew(self, claim: Claim, progress: float) -> bool:
+        """Extend the lease. False if the auction was cancelled, deleted or taken back."""
+
+    def finish(self, claim: Claim, answer: Answer) -> bool: ...
+
+    def fail(self, claim: Claim, problem: Problem) -> bool: ...
+
+    def release(self, claim: Claim) -> None:
+        """Queue it again, without counting the attempt against it."""
+
+    def report_crash(self, claim: Claim) -> None:
+        """Queue it again, or fail it if it has used up its attempts."""
+
+    def recover(self) -> int:
+        """Treat each expired lease as a crash, and return how many there were."""
+
+    def depth(self) -> dict[str, int]:
+        """How many auctions are `queued`, and how many `running`."""
+
+
+class Dispatcher(Protocol):
+    """Carries tickets to workers. Sending never blocks and never fails."""
+
+    def send(self) -> None: ...
+
+    def top_up(self, queued: int) -> None:
+        """See that this many tickets are waiting."""
+
+    def ready(self) -> bool:
+        """Whether a worker with compiled kernels would get a ticket."""
+
+
+class TopologyCache(Protocol):
+    def fetch(self, key: str, build: Callable[[], Topology], check: Check) -> tuple[Topology, bool]:
+        """The topology, and whether it was cached. Concurrent misses call `build` once."""
+
+
+class SolverDiedError(Exception):
+    """The solver's process ended without an answer."""
+
+
+class Solver(Protocol):
+    """A process with compiled kernels. If `check` raises, the process is killed."""
+
+    def plan(self, request: PlanRequest, check: Check) -> Topology: ...
+
+    def solve(self, auction: Auction, topology: Topology, threads: int, check: Check) -> bytes:
+        """The result's JSON."""
+
+    def progress(self) -> float: ...
+
+    def memory_bytes(self) -> int: ...
+
+
+class Solvers(Protocol):
+    def borrow(self, check: Check) -> AbstractContextManager[Solver]:
+        """Wait for an idle solver."""

@@ -1,0 +1,81 @@
+"""Live services for any test. Settings are keywords: max_jobs=5 sets TRUESPAN_MAX_JOBS."""
+
+from contextlib import ExitStack, closing
+
+import pytest
+
+from tests.support.servers import PostgresServer, RedisServer
+from tests.support.service import KEYS, Server, Worker
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    """A shared server with the default settings. Do not stop it."""
+    with closing(Server(data_dir=tmp_path_factory.mktemp("data"))) as shared:
+        yield shared.wait_ready()
+
+
+@pytest.fixture(scope="session")
+def keyed_server(tmp_path_factory):
+    """A shared server that demands one of `KEYS`. Do not stop it."""
+    data_dir = tmp_path_factory.mktemp("data")
+    with closing(Server(data_dir=data_dir, api_keys=",".join(KEYS), concurrency=1)) as shared:
+        yield shared.wait_ready()
+
+
+@pytest.fixture
+def client(server):
+    return server.client
+
+
+@pytest.fixture
+def start_server(tmp_path):
+    """Starts servers that end with the test. Those of one test share a data folder."""
+    with ExitStack() as stack:
+
+        def start(*, ready=True, **options):
+            options = {"data_dir": tmp_path / "data", "concurrency": 1} | options
+            started = stack.enter_context(closing(Server(**options)))
+            return started.wait_ready() if ready else started.wait_listening()
+
+        yield start
+
+
+@pytest.fixture
+def start_worker(tmp_path):
+    """Starts Celery workers that end with the test, without waiting for them."""
+    with ExitStack() as stack:
+
+        def start(*arguments, **options):
+            options = {"data_dir": tmp_path / "data", "concurrency": 1} | options
+            return stack.enter_context(closing(Worker(*arguments, **options)))
+
+        yield start
+
+
+@pytest.fixture
+def redis_server():
+    started = RedisServer().start()
+    yield started
+    started.stop()
+
+
+@pytest.fixture(scope="session")
+def postgres_server():
+    started = PostgresServer().start()
+    yield started
+    started.remove()
+
+
+@pytest.fixture
+def postgres_url(postgres_server):
+    """A new, empty database."""
+    return postgres_server.create_database()
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def database_settings(request, tmp_path):
+    """The settings for an empty database of each kind in turn."""
+    if request.param == "sqlite":
+        return {"data_dir": tmp_path / "data"}
+    return {"data_dir": tmp_path / "data", "database_url": request.getfixturevalue("postgres_url")}
