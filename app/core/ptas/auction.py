@@ -1,0 +1,86 @@
+"""Runs the bids through the graph: the winning schedule, and each bidder's work curve.
+
+The layers hold the bidders from the slowest to the fastest, and equal bids go by id. A bidder
+that raises its bid past a rival's drops one layer, so its curve is found layer by layer.
+"""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from app.core.market import Market, Outcome, Progress, Step, tidy_curve
+from app.core.objectives import Convex, Cover, LpNorm, Makespan
+from app.core.ptas.bottleneck import BottleneckSearch
+from app.core.ptas.graph import LayeredGraph
+from app.core.ptas.planning import build, choose
+from app.core.ptas.states import StatusVectors
+from app.core.ptas.sums import SumSearch
+from app.core.topology import Options, PlanRequest, Topology
+
+
+def unpack(topology: Topology) -> tuple[LayeredGraph, StatusVectors]:
+    """A topology's arrays. Read-only ones are copied, since kernels would compile anew for them."""
+    arrays = {name: np.require(array, None, "CAW") for name, array in topology.arrays.items()}
+    return (
+        LayeredGraph(*(arrays[name] for name in LayeredGraph._fields)),
+        StatusVectors(*(arrays[name] for name in StatusVectors._fields)),
+    )
+
+
+def run(topology: Topology, market: Market, progress: Progress, threads: int) -> Outcome:
+    """The optimal path's schedule, with the curves. It uses one thread: memory is the limit."""
+    graph, statuses = unpack(topology)
+    by_speed = sorted(range(len(market.costs)), key=lambda bidder: -market.costs[bidder])
+    idle, seated = by_speed[: -graph.layers], by_speed[-graph.layers :]
+    costs = [market.costs[bidder] for bidder in seated]
+    share = 0.0
+
+    def tick() -> None:
+        progress(share)
+
+    search: BottleneckSearch | SumSearch
+    if isinstance(market.objective, LpNorm | Convex):
+        search = SumSearch(graph, costs, market, market.objective, tick)
+    else:
+        sign = -1 if isinstance(market.objective, Cover) else 1
+        search = BottleneckSearch(graph, costs, sign, tick)
+    path = search.best_path()
+
+    # From this bid on, one unit of work outweighs the whole job list on the slowest rival.
+    ceiling = 2 * graph.layers * graph.total_work * costs[0]
+    if market.reserve is not None:
+        covering = isinstance(market.objective, Cover)
+        ceiling = market.reserve if covering else min(ceiling, market.reserve)
+    if idle:
+        ceiling = min(ceiling, market.costs[idle[-1]])
+
+    curves = [[Step(cost, 0)] for cost in market.costs]
+    for home, work in reversed(list(enumerate(graph.works(path).tolist()))):
+        steps = [Step(costs[home], work)]
+        for layer, start, end in _stretches(costs, home, ceiling):
+            if steps[-1].work:
+                steps += search.steps(home, layer, start, end)
+        curves[seated[home]] = tidy_curve([*steps, Step(ceiling, 0)], market.reserve)
+        share = 1 - home * (home + 1) / (graph.layers * (graph.layers + 1))
+        tick()
+    return Outcome(np.array(seated, np.int64)[statuses.schedule_of(graph, path)], curves)
+
+
+def _stretches(
+    costs: Sequence[Fraction], home: int, ceiling: Fraction
+) -> Iterator[tuple[int, Fraction, Fraction]]:
+    """Each layer that the bidder of layer `home` passes through, with the bids that put it there."""
+    for layer in range(home, -1, -1):
+        start, end = costs[layer], costs[layer - 1] if layer else ceiling
+        if start < end:
+            yield layer, start, end
+
+
+def warm_up() -> None:
+    """Compile every kernel, or load it from the cache, by running two tiny auctions."""
+    sizes = np.array([2, 3, 4], np.int64)
+    for objective in (Makespan(), LpNorm(2)):
+        request = PlanRequest(sizes, 2, Options(objective, engine="ptas"))
+        market = Market(sizes, (Fraction(1), Fraction(2)), None, objective)
+        run(build(request, choose(request)), market, lambda share: None, 1)

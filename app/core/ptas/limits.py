@@ -1,0 +1,31 @@
+"""The limits on the graph. Each is a count, so a request is refused on every machine or on none.
+
+Stored records must keep replaying, so a later release may raise these but never lower them.
+"""
+
+MAX_STATES = 2**23
+"""Status vectors, over all windows."""
+MAX_PAIRS = 10**9
+"""Compatible pairs that the build looks at, over all layers."""
+MAX_VERTICES = 36 * 10**6
+"""Vertices that it keeps. The search needs about 40 bytes for each."""
+MAX_PAYMENT_STEPS = 6 * 10**8
+"""Vertices times layers squared, since each bidder's curve may pass through each layer."""
+MAX_PLANNING_STEPS = 4 * 10**6
+"""Steps spent on listing the windows. One is about the cost of copying a job."""
+
+
+class OverLimitError(Exception):
+    """The graph passes a limit. The message completes "the graph ..."."""
+
+
+class Budget:
+    """The planning steps that are left."""
+
+    def __init__(self) -> None:
+        self.left = MAX_PLANNING_STEPS
+
+    def spend(self, steps: int) -> None:
+        self.left -= steps
+        if self.left < 0:
+            raise OverLimitError("has too many magnitude windows and classes to list")

@@ -1,0 +1,117 @@
+"""Norms and convex sums: the shortest path, and one layer's work as its bid moves.
+
+While a bidder stays in one layer, the lightest path through a vertex of that layer does not
+depend on its bid (Claim 24). So labels from s and from t price every work that it could get.
+Those from s are the auction's own, since a bidder that raises its bid only moves toward s.
+"""
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from app.core.compiling import kernel
+from app.core.market import Market, Step
+from app.core.numbers import Floats, Ints
+from app.core.objectives import Convex, LpNorm
+from app.core.pricing import Exact
+from app.core.ptas.graph import Flags, LayeredGraph
+from app.core.ptas.labels import BACKWARD, BOTH_WAYS, FORWARD, Lineup, Pointers
+from app.core.ptas.weights import ROUNDING, WeightTables, combined
+
+
+class SumSearch:
+    """The searches of one auction. `costs` are the layers', from the slowest machine.
+
+    Labels are reused, so ask for `steps` with `home` falling, and for each with `layer` falling.
+    """
+
+    def __init__(
+        self,
+        graph: LayeredGraph,
+        costs: Sequence[Fraction],
+        market: Market,
+        objective: LpNorm | Convex,
+        tick: Callable[[], None],
+    ) -> None:
+        self.graph, self.costs, self.market = graph, costs, market
+        self.tables = WeightTables(objective, graph.total_work)
+        self.pointers = Pointers(graph, tick)
+        self.lineup = Lineup(market, self.tables, costs)
+        self.from_s = [np.zeros(graph.starts[1])]
+        for layer in range(graph.layers - 1):
+            self.from_s.append(self.pointers.advance(self.lineup, layer, self.from_s[-1], FORWARD))
+        # The labels from t of one layer: under the auction's own costs, and with a bidder moved.
+        self._home = self._moved = graph.layers - 1, np.zeros(len(self.from_s[-1]))
+
+    def best_path(self) -> Ints:
+        last = self.graph.layers - 1
+        vertices = self.pointers.vertices(last)
+        index = self.pointers.lightest(self.lineup, last, vertices, self.from_s[last], FORWARD)
+        path = [vertices[index]]
+        for _layer in range(last):
+            path.append(self.pointers.links[0, path[-1]])
+        return np.array(path[::-1], np.int64)
+
+    def steps(self, home: int, layer: int, start: Fraction, end: Fraction) -> list[Step]:
+        """The work at bids in (start, end) of layer `home`'s bidder, which then sits in `layer`.
+
+        Two winners are compared where their weights cross. Whatever wins there is either one of
+        them, or a new winner to compare with both.
+        """
+        rivals = [*self.costs[:home], *self.costs[home + 1 :]]
+
+        def lineup_at(bid: Fraction) -> Lineup:
+            return Lineup(self.market, self.tables, [*rivals[:layer], bid, *rivals[layer:]])
+
+        lineup = lineup_at(start)
+        labels = self._from_t(home, layer, lineup).copy()
+        contending = np.zeros(len(labels), np.bool_)
+        _join(self.from_s[layer], labels, lineup.weights.p, contending)
+        vertices, labels = self.pointers.vertices(layer)[contending], labels[contending]
+        work_at: dict[int, int] = {}
+        rests: dict[int, Exact] = {}
+
+        def winner(bid: Fraction, low: int, high: int) -> int:
+            among = slice(low, high + 1)
+            index = low + self.pointers.lightest(
+                lineup_at(bid), layer, vertices[among], labels[among], BOTH_WAYS
+            )
+            works = self.pointers.works_through(int(vertices[index]), layer)
+            work_at[index] = works[layer]
+            rests[works[layer]] = lineup.weight(works, without=layer)
+            return index
+
+        most = winner(start, 0, len(vertices) - 1)
+        stretches = [(start, most, end, winner(end, 0, most))]
+        while stretches:
+            low_bid, more, high_bid, less = stretches.pop()
+            pair = {work_at[index]: rests[work_at[index]] for index in (more, less)}
+            for crossing, _ in lineup.pricing.envelope(pair, low_bid, high_bid)[1:]:
+                middle = winner(crossing, less, more)
+                if work_at[middle] not in pair:
+                    stretches.append((low_bid, more, crossing, middle))
+                    stretches.append((crossing, middle, high_bid, less))
+        return lineup.pricing.envelope(rests, start, end)
+
+    def _from_t(self, home: int, layer: int, lineup: Lineup) -> Floats:
+        """The labels of `layer` from t, where `lineup` has the costs of the layers above it."""
+        if self._home[0] != home:
+            self._home = self._moved = home, self._retreat(self.lineup, *self._home, home)
+        self._moved = layer, self._retreat(lineup, *self._moved, layer)
+        return self._moved[1]
+
+    def _retreat(self, lineup: Lineup, layer: int, labels: Floats, goal: int) -> Floats:
+        for at in range(layer, goal, -1):
+            labels = self.pointers.advance(lineup, at, labels, BACKWARD)
+        return labels
+
+
+@kernel
+def _join(from_s: Floats, labels: Floats, p: float, contending: Flags) -> None:
+    """Add `from_s` to `labels`, and flag the vertices that none with less work surely beats."""
+    least = np.inf
+    for index in range(len(labels)):
+        labels[index] = combined(from_s[index], labels[index], p)
+        least = min(least, labels[index])
+        contending[index] = labels[index] <= least * (1 + ROUNDING)
