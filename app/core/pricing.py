@@ -1,0 +1,195 @@
+"""Exact terms f(work x cost) of the sum objectives, and the lower envelope that gives a curve.
+
+Terms are integers on one common scale, so sums and comparisons never round.
+
+For `convex`, and for norms with a whole p up to 64, a term is the true value. For other p it is
+work^p times cost^p, each factor rounded to 40 digits. The mechanism stays exactly monotone under
+that rounding: it minimises a sum of such products exactly, one factor rises strictly with the work,
+and the other depends on the bid alone and never falls with it.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from bisect import bisect_right
+from collections.abc import Mapping
+from decimal import Context, Decimal
+from fractions import Fraction
+from functools import cache
+from typing import Any, TypeAlias
+
+from app.core.market import Market, Step
+from app.core.objectives import Convex, LpNorm
+from app.core.sparse import Sparse
+
+Exact: TypeAlias = Any
+"""An int, or for very large p a `Sparse`. Values of one pricing add and compare."""
+_Binary: TypeAlias = tuple[int, int]
+"""The number mantissa x 2^exponent."""
+
+_DENSE_P = 64
+_DIGITS = 40
+_BITS = 136
+
+
+class Pricing(ABC):
+    """One market's terms. Equal costs give equal terms."""
+
+    zero: Exact = 0
+
+    def __init__(self, market: Market) -> None:
+        self._bidder_with = {cost: bidder for bidder, cost in enumerate(market.costs)}
+
+    @abstractmethod
+    def term(self, work: int, bidder: int) -> Exact:
+        """f of the bidder's load."""
+
+    @abstractmethod
+    def _crossing(self, more: int, more_rest: Exact, less: int, less_rest: Exact) -> Fraction:
+        """The bid above which the smaller work wins, given that its rest is the larger."""
+
+    def envelope(
+        self, rests: Mapping[int, Exact], start: Fraction, end: Fraction | None
+    ) -> list[Step]:
+        """One bidder's work at bids between `start` and `end`, or infinity.
+
+        `rests` maps each work that it could get to the least sum of the others' terms. Any two
+        candidates cross once, since f(more x bid) - f(less x bid) rises strictly with the bid.
+        """
+        works = sorted(rests)
+        if (bidder := self._bidder_with.get(start)) is not None:
+            first = min(works, key=lambda work: rests[work] + self.term(work, bidder))
+            works = works[: bisect_right(works, first)]
+        useful = works[:1]
+        for work in works[1:]:
+            if rests[work] < rests[useful[-1]]:
+                useful.append(work)
+
+        steps: list[Step] = []
+        for work in reversed(useful):
+            crossing = start
+            while steps:
+                rival = steps[-1].work
+                crossing = self._crossing(rival, rests[rival], work, rests[work])
+                if crossing > steps[-1].from_cost:
+                    break
+                steps.pop()
+            steps.append(Step(crossing if steps else start, work))
+        return [step for at, step in enumerate(steps) if not (at and end and step.from_cost >= end)]
+
+
+def pricing_for(market: Market) -> Pricing:
+    """The pricing of a market whose objective is `lp_norm` or `convex`."""
+    if isinstance(market.objective, Convex):
+        return ConvexPricing(market, market.objective)
+    assert isinstance(market.objective, LpNorm)
+    p = market.objective.p
+    if p.denominator == 1 and p <= _DENSE_P:
+        return _WholePowerPricing(market, p)
+    return _RoundedPowerPricing(market, p)
+
+
+class ConvexPricing(Pricing):
+    """f(load) = slope x load + intercept on each piece, with all four scaled to integers."""
+
+    def __init__(self, market: Market, f: Convex) -> None:
+        super().__init__(market)
+        self._load_scale = math.lcm(*(x.denominator for x in (*market.costs, *f.starts)))
+        slope_scale = math.lcm(*(slope.denominator for slope in f.slopes))
+        self.costs = [int(cost * self._load_scale) for cost in market.costs]
+        self.starts = [int(start * self._load_scale) for start in f.starts]
+        self.slopes = [int(slope * slope_scale) for slope in f.slopes]
+        self.intercepts = [0]  # f(0) is the same for every schedule, so it is left out.
+        for start, before, after in zip(self.starts[1:], self.slopes, self.slopes[1:], strict=False):
+            self.intercepts.append(self.intercepts[-1] - (after - before) * start)
+
+    def term(self, work: int, bidder: int) -> int:
+        load = work * self.costs[bidder]
+        piece = bisect_right(self.starts, load) - 1
+        return self.slopes[piece] * load + self.intercepts[piece]
+
+    def _crossing(self, more: int, more_rest: int, less: int, less_rest: int) -> Fraction:
+        starts, last = self.starts, len(self.starts) - 1
+        high = low = 0  # The pieces on which the two loads lie, as the bid rises from 0.
+        while True:
+            rise = less_rest - more_rest - self.intercepts[high] + self.intercepts[low]
+            run = self.slopes[high] * more - self.slopes[low] * less
+            high_passes = high < last and more * rise > starts[high + 1] * run
+            low_passes = low < last and less * rise > starts[low + 1] * run
+            if high_passes and not (low_passes and starts[low + 1] * more < starts[high + 1] * less):
+                high += 1
+            elif low_passes:
+                low += 1
+            else:
+                return Fraction(rise, run * self._load_scale)
+
+
+class _WholePowerPricing(Pricing):
+    def __init__(self, market: Market, p: Fraction) -> None:
+        super().__init__(market)
+        self._p, self._power = p, int(p)
+        self._scale = math.lcm(*(cost.denominator for cost in market.costs))
+        self._costs = [int(cost * self._scale) ** self._power for cost in market.costs]
+
+    def term(self, work: int, bidder: int) -> Exact:
+        return work**self._power * self._costs[bidder]
+
+    def _crossing(self, more: int, more_rest: int, less: int, less_rest: int) -> Fraction:
+        rise, run = less_rest - more_rest, more**self._power - less**self._power
+        root = Fraction(rise, run) if self._power == 1 else _root((rise, 0), (run, 0), self._p)
+        return root / self._scale
+
+
+class _RoundedPowerPricing(Pricing):
+    def __init__(self, market: Market, p: Fraction) -> None:
+        super().__init__(market)
+        self._p, self._is_sparse = p, p > _DENSE_P
+        self._context = Context(prec=_DIGITS + 6 + len(str(int(p))))
+        self._decimal_p = self._decimal(p)
+        self._ln2 = self._context.ln(Decimal(2))
+        self._work_power = cache(self._power)
+        self._costs = [self._power(cost) for cost in market.costs]
+        # Ints are scaled so that the least possible term has exponent 0.
+        self._shift = 0 if self._is_sparse else _BITS - min(power for _, power in self._costs)
+        self.zero = Sparse() if self._is_sparse else 0
+
+    def _decimal(self, number: Fraction | int) -> Decimal:
+        return self._context.divide(Decimal(number.numerator), Decimal(number.denominator))
+
+    def _power(self, base: Fraction | int) -> _Binary:
+        """base^p, by way of its binary logarithm so that nothing overflows."""
+        if not base:
+            return 0, 0
+        if self._p.denominator == 2 and not self._is_sparse and isinstance(base, int):
+            return math.isqrt(base**self._p.numerator << 2 * _BITS), -_BITS
+        context = self._context
+        logarithm = context.multiply(context.ln(self._decimal(base)), self._decimal_p)
+        whole = math.floor(context.divide(logarithm, self._ln2))
+        rest = context.exp(context.fma(Decimal(-whole), self._ln2, logarithm))
+        return int(context.multiply(rest, Decimal(1 << _BITS))), whole - _BITS
+
+    def _exact(self, mantissa: int, exponent: int) -> Exact:
+        if self._is_sparse:
+            return Sparse.of(mantissa, exponent)
+        return mantissa << (exponent + self._shift) if mantissa else 0
+
+    def term(self, work: int, bidder: int) -> Exact:
+        (work_mantissa, work_exponent), (mantissa, exponent) = (
+            self._work_power(work),
+            self._costs[bidder],
+        )
+        return self._exact(work_mantissa * mantissa, work_exponent + exponent)
+
+    def _crossing(self, more: int, more_rest: Exact, less: int, less_rest: Exact) -> Fraction:
+        run = Sparse.of(*self._work_power(more)).minus(Sparse.of(*self._work_power(less)))
+        if self._is_sparse:
+            return _root(less_rest.minus(more_rest), run, self._p)
+        return _root((less_rest - more_rest, -self._shift), run, self._p)
+
+
+def _root(above: _Binary, below: _Binary, p: Fraction) -> Fraction:
+    """(above / below)^(1/p), to within a few units in a double's last place."""
+    shift = above[0].bit_length() - below[0].bit_length()
+    near_one = (above[0] << max(0, -shift)) / (below[0] << max(0, shift))
+    whole, part = divmod((shift + above[1] - below[1]) * p.denominator, p.numerator)
+    mantissa = math.pow(near_one, p.denominator / p.numerator) * math.exp2(part / p.numerator)
+    return Fraction(math.ldexp(mantissa, whole))
