@@ -5,6 +5,7 @@ from typing import Any, TypeAlias
 
 from app.api.problems import problems
 from app.service import errors
+from app.service.schemas import examples
 
 Json: TypeAlias = dict[str, Any]
 
@@ -27,6 +28,8 @@ def build_document(generated: Json) -> Json:
             _drop_null_parameters(operation)
     for unused in ("HTTPValidationError", "ValidationError"):
         schemas.pop(unused, None)
+    # FastAPI drops every null from the document, also those in examples.
+    schemas["AuctionState"]["examples"] = [examples.AUCTION_STATE]
     document["components"]["schemas"] = dict(sorted(schemas.items()))
     return document
 

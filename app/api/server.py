@@ -29,7 +29,6 @@ class _DrainingServer(uvicorn.Server):
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         """uvicorn waits for open requests, and they wait for auctions, so drain those meanwhile."""
-        log.info("draining")
         await asyncio.gather(asyncio.to_thread(self._runtime.drain), super().shutdown(sockets))
 
 

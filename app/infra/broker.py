@@ -7,7 +7,6 @@ import logging
 import queue
 import threading
 from contextlib import suppress
-from typing import cast
 
 from celery import Celery
 from pydantic import SecretStr
@@ -76,7 +75,7 @@ class Broker:
     def top_up(self, queued: int) -> None:
         if queued:
             with suppress(RedisError):
-                waiting = self._unsent.qsize() + cast(int, self._redis.llen(QUEUE))
+                waiting = self._unsent.qsize() + self._redis.llen(QUEUE)
                 for _ in range(queued - waiting):
                     self.send()
 

@@ -12,7 +12,7 @@ _PATIENCE_SECONDS = 600
 
 @contextmanager
 def compile_lock() -> Iterator[None]:
-    """One holder per user and installation. It only saves work, so failing to get it is no error."""
+    """One holder per user and installation. It only saves work, so it gives way on any error."""
     installation = hashlib.sha256(__file__.encode(errors="replace")).hexdigest()[:16]
     with ExitStack() as held:
         with suppress(OSError):

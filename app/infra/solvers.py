@@ -78,7 +78,7 @@ class SolverProcess:
 
     def kill(self) -> None:
         self._spoiled = True
-        self._pool.stop()
+        self._pool.stop()  # type: ignore[no-untyped-call]
         with suppress(psutil.Error):
             if self._process:
                 self._process.kill()
@@ -181,7 +181,8 @@ class SolverPool:
     def _add(self) -> None:
         while not self._closed.is_set():
             try:
-                return self._shelve(self._start_solver())
+                self._shelve(self._start_solver())
+                return
             except Exception:
                 if not self._closed.is_set():
                     log.exception("a solver failed to start; `truespan compile` shows why")

@@ -117,8 +117,9 @@ class Runner:
 
     def begin_drain(self) -> None:
         """Claim nothing more, and hand back what is still running after the drain time."""
-        deadline = time.monotonic() + self._settings.drain_seconds
-        self._drain_deadline = min(self._drain_deadline, deadline)
+        if self._drain_deadline == math.inf:
+            self._drain_deadline = time.monotonic() + self._settings.drain_seconds
+            log.info("draining", extra={"running": len(self._attempts)})
 
     def _refuse_while_draining(self) -> None:
         if self._drain_deadline < math.inf:

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import ConfigDict, Field
+from pydantic import Field
 
 from app import core
 from app.core.numbers import positive
+from app.service.schemas import examples
 from app.service.schemas.fields import AtLeastOne, Id, NonNegative, Positive, Strict
 
 
@@ -136,20 +137,19 @@ class AuctionTerms(_RangeTerms):
 
 
 _EXAMPLE_JOBS = [{"id": "render", "size": 7}, {"id": "encode", "size": 2.5}]
-AUCTION_EXAMPLE = {
+AUCTION_EXAMPLE: dict[str, Any] = {
     "jobs": _EXAMPLE_JOBS,
     "bids": [{"bidder": "north", "cost": 2}, {"bidder": "south", "speed": 3}],
     "objective": {"kind": "makespan"},
     "reserve_cost": 10,
     "curves": True,
 }
-PLAN_EXAMPLE = {"jobs": _EXAMPLE_JOBS, "bidder_count": 2}
 
 
 class AuctionRequest(AuctionTerms):
     """Jobs, sealed bids and options. A number means its shortest decimal spelling."""
 
-    model_config = ConfigDict(json_schema_extra={"examples": [AUCTION_EXAMPLE]})  # type: ignore[list-item]
+    model_config = examples.shown_as(AUCTION_EXAMPLE)
 
     bids: Annotated[list[Bid], Field(min_length=1, fail_fast=True)]
 
@@ -168,7 +168,7 @@ class AuctionRequest(AuctionTerms):
 class PlanTerms(_RangeTerms):
     """All that the planner sees of an auction."""
 
-    model_config = ConfigDict(json_schema_extra={"examples": [PLAN_EXAMPLE]})  # type: ignore[list-item]
+    model_config = examples.shown_as({"jobs": _EXAMPLE_JOBS, "bidder_count": 2})
 
     bidder_count: Annotated[int, Field(ge=1)]
     """How many bids will lie within the reserve."""

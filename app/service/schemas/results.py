@@ -3,6 +3,7 @@
 from datetime import datetime
 from typing import Literal, TypeAlias
 
+from app.service.schemas import examples
 from app.service.schemas.fields import Reply
 
 Status: TypeAlias = Literal["queued", "running", "done", "failed", "cancelled"]
@@ -61,6 +62,8 @@ class Stats(Reply):
 class Problem(Reply):
     """An error, as in RFC 9457."""
 
+    model_config = examples.shown_as(examples.PROBLEM)
+
     type: str
     """`urn:truespan:problem:` and a name that stays the same in later releases."""
     title: str
@@ -89,6 +92,8 @@ class AuctionSummary(Reply):
 
 class AuctionState(AuctionSummary):
     """An auction, with its result once it is done."""
+
+    model_config = examples.shown_as(examples.AUCTION_STATE)
 
     result: AuctionResult | None
 

@@ -1,0 +1,53 @@
+import hashlib
+import json
+import random
+
+import pytest
+
+from app.core import TooLargeError
+from app.service.intake import Intake, _has_more_values_than
+from app.service.schemas import AuctionRequest
+from app.service.settings import Settings
+from tests.support.auctions import auction
+
+DEFAULTS = Intake(Settings.model_construct())
+
+
+def test_the_default_limits_admit_200_000_jobs_and_1_000_bidders():
+    body = auction([1] * 200_000, [1] * 1_000)
+    for job in body["jobs"]:
+        job["id"] += '[a,b,"{c}"]\\'
+
+    request = DEFAULTS.parse(AuctionRequest, json.dumps(body).encode())
+
+    assert (len(request.jobs), len(request.bids)) == (200_000, 1_000)
+
+
+def test_a_flood_of_values_is_refused_unparsed():
+    with pytest.raises(TooLargeError, match="too many values"):
+        DEFAULTS.auction(b'{"jobs": [' + b"[]," * 5_000_000 + b"not even JSON")
+
+
+def test_separators_are_counted_outside_strings_only():
+    rng = random.Random(0)
+    strings = ["".join(rng.choices('\\",[{é', k=rng.randrange(30))) for _ in range(60_000)]
+    body = json.dumps(strings).encode()  # One bracket, and one comma fewer than strings.
+
+    assert len(body) > 2**20
+    assert not _has_more_values_than(body, 60_000)
+    assert _has_more_values_than(body, 59_999)
+
+
+def test_a_byte_order_mark_is_ignored():
+    assert DEFAULTS.auction(json.dumps(auction()).encode("utf-8-sig")).job_count == 2
+
+
+def test_a_fingerprint_follows_meaning_and_stays_the_same_across_releases():
+    def fingerprint(body):
+        return DEFAULTS.auction(json.dumps(body).encode(), "key").fingerprint
+
+    assert fingerprint(auction()) == fingerprint(auction(curves=False, engine="auto"))
+    assert fingerprint(auction([2**53])) != fingerprint(auction([2**53 + 1]))
+    canonical = b'{"jobs":[{"id":"job0","size":7}],"reserve_cost":3,'
+    canonical += b'"bids":[{"cost":2,"bidder":"bidder0"}]}'
+    assert fingerprint(auction([7], [2], reserve_cost=3)) == hashlib.sha256(canonical).hexdigest()
