@@ -1,0 +1,134 @@
+"""Routes that show one bidder's award, and explain it."""
+
+import asyncio
+from typing import Any
+
+from fastapi import APIRouter, Request, Response
+
+from app.api.answers import DEFAULT_WAIT_SECONDS, Prefer, wait_for_end, wait_seconds
+from app.api.auctions import AuctionId
+from app.api.bodies import json_body, read_model
+from app.api.context import Service, compute, query
+from app.api.problems import problems
+from app.api.round_access import Bidder, RoundBuyer, RoundService
+from app.core import InputError
+from app.infra.probe_store import SqlProbeStore
+from app.infra.runtime import Runtime
+from app.service.errors import ConflictError, NotFoundError, QueueFullError
+from app.service.explanations import Case, Probes, award_in, probe_owner
+from app.service.ports import Evidence
+from app.service.round_ports import StoredRound
+from app.service.rounds import Rounds, awarding_auction
+from app.service.schemas import Allocation, Status
+from app.service.schemas.explanations import Explanation, ExplanationRequest
+
+router = APIRouter(prefix="/v1")
+
+_SETTLING_POLL_SECONDS = 0.1
+_EXPLAINED: dict[int | str, dict[str, Any]] = {
+    200: {"model": Explanation, "description": "The further solve has ended."},
+    202: {"model": Explanation, "description": "It has not ended yet; ask again."},
+} | problems(NotFoundError, ConflictError, QueueFullError)
+
+
+@router.get(
+    "/rounds/{id}/award",
+    operation_id="get_award",
+    tags=["rounds"],
+    response_model=Allocation,
+    responses=problems(NotFoundError, ConflictError),
+)
+async def get_award(
+    service: Service, rounds: RoundService, seat: Bidder, prefer: Prefer = None
+) -> Response:
+    """Your own allocation, with its curve. After the close, it waits for the auction to end."""
+    ended = await _wait_for_round(service, rounds, seat.round_id, prefer)
+    stored = await query(service.auctions.get, ended.owner, awarding_auction(ended))
+    result = stored.result or b""
+    award = await compute(len(result), lambda: award_in(result, seat.bidder).model_dump_json())
+    return Response(award, media_type="application/json")
+
+
+@router.post(
+    "/rounds/{id}/award/explanation",
+    operation_id="explain_award",
+    tags=["rounds"],
+    responses=_EXPLAINED,
+)
+async def explain_award(
+    service: Service, rounds: RoundService, seat: Bidder, prefer: Prefer = None
+) -> Response:
+    """Your work, payment and profit at every bid. The first call starts one further solve."""
+    ended = await query(rounds.get, seat.round_id)
+    return await _explain(service, ended.owner, awarding_auction(ended), seat.bidder, prefer)
+
+
+@router.post(
+    "/auctions/{id}/explanation",
+    operation_id="explain_allocation",
+    tags=["auctions"],
+    responses=_EXPLAINED,
+    openapi_extra=json_body(ExplanationRequest),
+)
+async def explain_allocation(
+    auction_id: AuctionId,
+    request: Request,
+    service: Service,
+    owner: RoundBuyer,
+    prefer: Prefer = None,
+) -> Response:
+    """One bidder's work, payment and profit at every bid. It takes one further solve."""
+    asked = await read_model(request, ExplanationRequest)
+    return await _explain(service, owner, auction_id, asked.bidder, prefer)
+
+
+async def _wait_for_round(
+    service: Runtime, rounds: Rounds, round_id: str, prefer: str | None
+) -> StoredRound:
+    """The round when its auction has ended or the time is up. An open one is not waited for."""
+    clock = asyncio.get_running_loop().time
+    patience = min(wait_seconds(prefer, DEFAULT_WAIT_SECONDS), service.settings.max_wait_seconds)
+    deadline = clock() + patience
+    stored = await query(rounds.get, round_id)
+    while stored.awaits_auction and clock() < deadline and not service.waiters.dismissed:
+        await asyncio.sleep(_SETTLING_POLL_SECONDS)
+        stored = await query(rounds.get, round_id)
+    if stored.auction_id and stored.auction_status in ("queued", "running"):
+        auction = await query(service.auctions.get, stored.owner, stored.auction_id)
+        await wait_for_end(service, stored.owner, auction, deadline - clock())
+        stored = await query(rounds.get, round_id)
+    return stored
+
+
+async def _explain(
+    service: Runtime, owner: str, auction_id: str, bidder: str, prefer: str | None
+) -> Response:
+    evidence = await query(service.auctions.evidence, owner, auction_id)
+    case = await compute(len(evidence.request), Case.read, evidence, bidder)
+    status, probed = await _probe(service, auction_id, case, prefer)
+    body = await compute(
+        len(evidence.request), lambda: case.explain(status, probed).model_dump_json()
+    )
+    is_pending = status in ("queued", "running")
+    return Response(body, 202 if is_pending else 200, media_type="application/json")
+
+
+async def _probe(
+    service: Runtime, auction_id: str, case: Case, prefer: str | None
+) -> tuple[Status, Evidence | None]:
+    """Start the case's probe if it has none, and wait for it."""
+    store = SqlProbeStore(service.database, service.store)
+    probes = Probes(store, service.auctions, service.queue, service.settings.max_queued)
+    probe_id = await query(store.find, auction_id, case.key)
+    if probe_id is None:
+        try:
+            submission = await compute(len(case.evidence.request), case.probe)
+        except InputError:
+            return "failed", None
+        probe_id = await query(probes.start, auction_id, submission)
+    owner = probe_owner(auction_id)
+    probe = await query(service.auctions.get, owner, probe_id)
+    probe = await wait_for_end(service, owner, probe, wait_seconds(prefer, DEFAULT_WAIT_SECONDS))
+    if probe.summary.status != "done":
+        return probe.summary.status, None
+    return "done", await query(service.auctions.evidence, owner, probe_id)

@@ -1,0 +1,69 @@
+"""Who may reach a round: its buyer, by API key, and its bidders, by token."""
+
+from typing import Annotated
+
+from fastapi import Depends, Path
+
+from app.api.access import Buyer, Token, owner_of
+from app.api.context import Service, query
+from app.infra.round_store import SqlRoundStore
+from app.infra.runtime import Runtime
+from app.service.errors import UnauthorizedError
+from app.service.round_ports import Seat
+from app.service.round_terms import TOKEN_PREFIX
+from app.service.rounds import Rounds
+
+RoundId = Annotated[str, Path(alias="id")]
+
+
+def rounds_of(runtime: Runtime) -> Rounds:
+    return Rounds(SqlRoundStore(runtime.database, runtime.store), runtime.auctions)
+
+
+async def _rounds(service: Service) -> Rounds:
+    return rounds_of(service)
+
+
+RoundService = Annotated[Rounds, Depends(_rounds)]
+"""A route's parameter for the use cases of rounds."""
+
+
+async def _bidder(round_id: RoundId, rounds: RoundService, token: Token) -> Seat:
+    # A round that does not exist gets the same answer, so that ids cannot be probed.
+    seat = await query(rounds.seat, round_id, token) if token else None
+    if seat is None:
+        raise UnauthorizedError(
+            "has no token of this round; send `Bearer` and the token that its buyer gave you",
+            "Authorization",
+        )
+    return seat
+
+
+async def _buyer(owner: Buyer, token: Token) -> str:
+    # Without keys every caller is the buyer, but one that shows a bidder's token cannot mean to be.
+    if token and token.startswith(TOKEN_PREFIX):
+        raise UnauthorizedError("has a bidder's token; only the buyer may do this", "Authorization")
+    return owner
+
+
+async def _party(
+    round_id: RoundId, service: Service, rounds: RoundService, token: Token
+) -> str | Seat:
+    owner = owner_of(service.settings, token)
+    if owner is not None and (service.settings.api_keys or token is None):
+        return owner
+    if token and (seat := await query(rounds.seat, round_id, token)):
+        return seat
+    as_buyer = "your API key" if service.settings.api_keys else "nothing"
+    raise UnauthorizedError(
+        f"does not open this round; send a bidder's token, or as its buyer {as_buyer}",
+        "Authorization",
+    )
+
+
+Bidder = Annotated[Seat, Depends(_bidder)]
+"""A route's parameter that demands a token of the round in the path, and gives its seat."""
+RoundBuyer = Annotated[str, Depends(_buyer)]
+"""`Buyer`, but refusing bidders' tokens even where no key is needed."""
+Party = Annotated[str | Seat, Depends(_party)]
+"""A route's parameter that gives a buyer's owner or a bidder's seat."""

@@ -1,0 +1,138 @@
+"""A bidder's work, payment and profit at every bid, lower ones too.
+
+An award's curve starts at the bidder's own bid. The rest comes from a *probe*: the same auction
+with that bid lowered to the least that is valid. A curve does not depend on where it starts, so
+the probe's curve is the whole one, and its start says nothing about the rivals.
+
+A probe is queued like any auction, under an owner that no key stands for.
+"""
+
+import hashlib
+import json
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Any, Protocol
+
+import orjson
+
+from app.core.numbers import SMALLEST
+from app.service.auctions import Auctions
+from app.service.errors import NotFoundError, QueueFullError
+from app.service.ports import AuctionQueue, Evidence, Submission
+from app.service.round_terms import checked_auction, to_json
+from app.service.schemas import Allocation, Bid, CurveStep, Status
+from app.service.schemas.explanations import ExplainedStep, Explanation
+
+# Fixed sentences, since a probe's own error may speak of rivals and their bids.
+_FAILED = "What lower bids would have brought could not be worked out within the service's limits."
+_UPGRADED = (
+    "What lower bids would have brought cannot be worked out: the service has been upgraded "
+    "since this auction, and now searches other schedules."
+)
+
+
+class ProbeStore(Protocol):
+    """Probes, which are erased with the auction that they explain."""
+
+    def find(self, auction_id: str, key: str) -> str | None:
+        """The id of the auction's probe with this key."""
+
+    def add(self, auction_id: str, probe: Submission) -> str:
+        """Queue it, unless another has its key. Either way, the id of the one that counts."""
+
+
+@dataclass(frozen=True)
+class Probes:
+    """Starts probes, as far as the queue has room."""
+
+    store: ProbeStore
+    auctions: Auctions
+    queue: AuctionQueue
+    max_queued: int
+
+    def start(self, auction_id: str, probe: Submission) -> str:
+        if self.queue.depth()["queued"] >= self.max_queued:
+            raise QueueFullError("The queue is full; ask for the explanation again shortly.")
+        probe_id = self.store.add(auction_id, probe)
+        if probe_id == probe.id:
+            self.auctions.dispatch(probe)
+        return probe_id
+
+
+def probe_owner(auction_id: str) -> str:
+    # Migration 0002 has a trigger that relies on this spelling.
+    return f"explains:{auction_id}"
+
+
+def award_in(result: bytes, bidder: str) -> Allocation:
+    """The bidder's own allocation, and nothing else of the result."""
+    for allocation in orjson.loads(result)["allocations"]:
+        if allocation["bidder"] == bidder:
+            return Allocation.model_validate(allocation)
+    raise NotFoundError("placed no bid, and so has no award", "bidder")
+
+
+def explain_steps(curve: list[CurveStep], cost: float) -> list[ExplainedStep]:
+    """Pay each unit of work the bid at which it is lost, summing from the curve's end.
+
+    Profit is summed in the same way and not found by subtraction, so that rounding cannot put a
+    lie above the truth: each term is positive above `cost`, and negative below it.
+    """
+    steps = [ExplainedStep(**dict(last), payment=0, profit=0) for last in curve[-1:]]
+    for dearer, step in pairwise(reversed(curve)):
+        lost = step.work - dearer.work
+        payment = steps[-1].payment + lost * dearer.from_cost
+        profit = steps[-1].profit + lost * (dearer.from_cost - cost)
+        steps.append(ExplainedStep(**dict(step), payment=payment, profit=profit))
+    return steps[::-1]
+
+
+@dataclass(frozen=True)
+class Case:
+    """One bidder's award in a finished auction. Reading and using it takes CPU time."""
+
+    evidence: Evidence
+    request: dict[str, Any] = field(repr=False)
+    award: Allocation = field(repr=False)
+    cost: float = field(repr=False)
+
+    @classmethod
+    def read(cls, evidence: Evidence, bidder: str) -> "Case":
+        award, request = award_in(evidence.result, bidder), json.loads(evidence.request)
+        own = next(bid for bid in request["bids"] if bid["bidder"] == bidder)
+        return cls(evidence, request, award, float(Bid(**own).exact_cost()))
+
+    @property
+    def key(self) -> str:
+        """Names this bidder's probe among those of the auction."""
+        return hashlib.sha256(self.award.bidder.encode()).hexdigest()
+
+    def probe(self) -> Submission:
+        """Raises `InputError` if the bidder was above the reserve and the auction has no room."""
+        lowered = {"bidder": self.award.bidder, "cost": float(SMALLEST)}
+        bids = [
+            lowered if bid["bidder"] == self.award.bidder else bid for bid in self.request["bids"]
+        ]
+        body = to_json(self.request | {"bids": bids, "curves": True})
+        auction = checked_auction(body)
+        return Submission(body, auction, len(auction.jobs), len(bids), idempotency_key=self.key)
+
+    def explain(self, status: Status, probed: Evidence | None = None) -> Explanation:
+        """The explanation, given the probe's status and, once that is done, its evidence."""
+        curve, reason = self.award.curve, None
+        if probed and self._is_like(probed):
+            curve = award_in(probed.result, self.award.bidder).curve
+        elif status not in ("queued", "running"):
+            status, reason = "failed", _UPGRADED if probed else _FAILED
+        steps = explain_steps(curve or [], self.cost)
+        return Explanation(
+            bidder=self.award.bidder, cost=self.cost, status=status, reason=reason, steps=steps
+        )
+
+    def _is_like(self, probed: Evidence) -> bool:
+        """Whether the probe ran as the auction would have, had the bidder bid that low."""
+        if probed.mechanism_version != self.evidence.mechanism_version:
+            return False
+        # A bidder from above the reserve adds to the bidder count, and so gets another plan.
+        was_admitted = self.cost <= (self.request.get("reserve_cost") or self.cost)
+        return not was_admitted or json.loads(probed.plan) == json.loads(self.evidence.plan)

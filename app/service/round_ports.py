@@ -1,0 +1,107 @@
+"""What sealed rounds need from the database. `app.infra` provides it.
+
+    open -> frozen -> settled: with an auction, or with the reason why there is none
+
+Each step is one transaction that any server may attempt and only one can commit. No bid changes
+once a round is frozen, so the slow work of posing its auction holds no lock.
+"""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any, Protocol
+
+from app.service.ports import Submission
+from app.service.schemas import Problem, Status
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A round that has passed every check and is ready to be stored."""
+
+    id: str
+    title: str | None
+    closes_at: datetime | None
+    options: dict[str, Any]
+    """The fields of its auction's request, but for the jobs and the bids."""
+    jobs: bytes = field(repr=False)
+    """Their JSON."""
+    job_count: int
+    total_size: float
+    token_hashes: dict[str, str] = field(repr=False)
+    """By bidder, in the order of invitation."""
+
+
+@dataclass(frozen=True)
+class StoredRound:
+    id: str
+    owner: str
+    title: str | None
+    options: dict[str, Any]
+    job_count: int
+    total_size: float
+    bidder_count: int
+    bid_count: int
+    created_at: datetime
+    closes_at: datetime | None
+    closed_at: datetime | None
+    """Set from the moment at which bids are refused, even before a server has frozen the round."""
+    auction_id: str | None
+    auction_status: Status | None
+    problem: Problem | None
+    """Why it has no auction, or why its auction failed. For the buyer alone."""
+
+    @property
+    def awaits_auction(self) -> bool:
+        """Whether it has closed, but is not yet settled."""
+        return self.closed_at is not None and self.auction_id is None and self.problem is None
+
+
+@dataclass(frozen=True)
+class Seat:
+    """One invited bidder's place in a round."""
+
+    round_id: str
+    position: int
+    bidder: str
+    bid: dict[str, int | float] | None = field(repr=False)
+    """Its cost or its speed, as it was given."""
+
+
+class RoundStore(Protocol):
+    """Every method may raise `UnavailableError`."""
+
+    def add(self, owner: str, draft: Draft) -> None: ...
+
+    def get(self, round_id: str) -> StoredRound | None: ...
+
+    def page(
+        self, owner: str, limit: int, cursor: str | None
+    ) -> tuple[list[StoredRound], str | None]:
+        """The owner's rounds, newest first, and the cursor of the next page."""
+
+    def jobs(self, round_id: str) -> bytes | None: ...
+
+    def seats(self, round_id: str) -> list[Seat]: ...
+
+    def seat(self, token_hash: str) -> Seat | None: ...
+
+    def set_bid(self, seat: Seat, bid: dict[str, int | float] | None) -> bool:
+        """False if the round has closed. If true, the close will see the change."""
+
+    def freeze(self, round_id: str) -> bool:
+        """Refuse all later bids. False if that was done before."""
+
+    def settle(self, round_id: str, outcome: Submission | Problem) -> bool:
+        """Queue a frozen round's auction, or store why it has none. False if it was settled."""
+
+    def due(self) -> list[str]:
+        """The rounds that are past `closes_at` and not frozen."""
+
+    def stranded(self, seconds: float) -> list[str]:
+        """The rounds that were frozen at least this long ago and are not settled."""
+
+    def delete_without_auction(self, round_id: str) -> bool:
+        """Erase a round, unless it has an auction. Then it goes when that is deleted."""
+
+    def delete_failed(self, older_than_seconds: float) -> int:
+        """Erase the rounds that were settled without an auction long enough ago."""

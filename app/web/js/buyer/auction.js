@@ -1,0 +1,114 @@
+// Follows an auction from the queue to its end.
+
+import { fill, h } from "../shared/dom.js";
+import { count } from "../shared/format.js";
+import { poll } from "../shared/http.js";
+import { setTitle } from "../shared/pages.js";
+import {
+  actionButton,
+  ask,
+  card,
+  download,
+  errorBox,
+  hint,
+  notice,
+  pageHead,
+  stack,
+  when,
+} from "../shared/widgets.js";
+import { resultPanels } from "./result.js";
+import { call, request } from "./service.js";
+
+export function recordButton(auctionId, errors) {
+  return actionButton("Download record", "primary", errors, async () => {
+    // The bytes are saved as they came: parsing would round integers above 2^53.
+    const record = await request("GET", `auctions/${auctionId}/record`);
+    download(`record-${auctionId}.json`, await record.blob());
+  });
+}
+
+export function eraseButton(noun, path, errors) {
+  return actionButton("Erase", "quiet danger", errors, async () => {
+    const warning =
+      "Its jobs, bids and result are deleted for good, and any bidders' links stop working.";
+    if (
+      !(await ask(`Erase this ${noun}?`, h("p", {}, warning), "Erase for good", "primary danger"))
+    )
+      return;
+    await call("DELETE", path);
+    location.hash = "/history";
+  });
+}
+
+function progressCard(path) {
+  const errors = errorBox();
+  const bar = h("progress", { max: 1, value: 0, "aria-label": "Progress" });
+  const stage = hint();
+  const cancel = actionButton("Cancel", "quiet small danger", errors, () =>
+    call("POST", `${path}/cancel`),
+  );
+
+  function show({ status, progress }) {
+    bar.value = progress;
+    const doing =
+      status === "queued" ? "Waiting for a free worker." : `${Math.floor(100 * progress)}% done.`;
+    fill(stage, `${doing} You can leave this page and find the result under History.`);
+  }
+
+  return Object.assign(
+    card(["Finding the schedule and the payments", cancel], bar, stage, errors),
+    { show },
+  );
+}
+
+/** Keep `panel` showing the auction. `onStatus(auction)` is told of each new status. */
+export async function followAuction(panel, auctionId, onStatus, signal) {
+  const path = `auctions/${auctionId}`;
+  const progress = progressCard(path);
+  let shown = null;
+
+  async function panelsFor(auction) {
+    if (auction.status === "failed") return notice("error", auction.error.detail);
+    if (auction.status === "cancelled")
+      return notice("warn", "This auction was cancelled. Nobody gets work or pay.");
+    if (auction.status !== "done") return progress;
+    const record = await call("GET", `${path}/record`, { signal });
+    return resultPanels(auction, record.request, signal);
+  }
+
+  async function refresh() {
+    const auction = await call("GET", path, { signal });
+    progress.show(auction);
+    if (auction.status !== shown) {
+      const panels = await panelsFor(auction);
+      if (panels !== panel.firstChild) fill(panel, panels);
+      onStatus(auction);
+      shown = auction.status;
+    }
+    return !["queued", "running"].includes(shown);
+  }
+
+  await poll(refresh, signal);
+}
+
+export async function showAuction(main, signal, auctionId) {
+  const [head, outcome] = [stack(), stack()];
+  const errors = errorBox();
+
+  function onStatus({ status, job_count, bidder_count, created_at }) {
+    const lead = [
+      `${count(job_count, "job")} and ${count(bidder_count, "bidder")} · `,
+      when(created_at),
+    ];
+    const actions = [
+      eraseButton("auction", `auctions/${auctionId}`, errors),
+      status === "done" && recordButton(auctionId, errors),
+    ];
+    fill(head, pageHead("Auction", { status, lead, actions }));
+  }
+
+  setTitle("Auction");
+  fill(head, h("p", { class: "empty" }, "Loading…"));
+  fill(main, head, errors, outcome);
+  await followAuction(outcome, auctionId, onStatus, signal);
+}

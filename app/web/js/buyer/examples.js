@@ -1,0 +1,66 @@
+// Made-up inputs to try the console on, written as a user would paste them.
+
+const csv = (header, rows) => [header, ...rows.map((row) => row.join(","))].join("\n");
+
+/** The same numbers in (0, 1) at every call: the Park-Miller generator. */
+function draws(amount) {
+  let state = 20_111;
+  return Array.from(
+    { length: amount },
+    () => (state = (state * 48_271) % 2_147_483_647) / 2_147_483_647,
+  );
+}
+
+const jobs = (name, sizes) =>
+  csv(
+    "id,size",
+    sizes.map((size, at) => [`${name}-${at + 1}`, size]),
+  );
+const bids = (name, amount) =>
+  csv(
+    "bidder,cost",
+    draws(amount).map((draw, at) => [
+      `${name}-${String(at + 1).padStart(2, "0")}`,
+      (1 + 3 * draw).toFixed(2),
+    ]),
+  );
+
+export const EXAMPLES = {
+  "Film studio": () => ({
+    jobs: csv("id,size", [
+      ["opening-titles", 14],
+      ["city-flyover", 42],
+      ["car-chase", 57],
+      ["rain-scene", 31],
+      ["crowd-shot", 38],
+      ["explosion", 26],
+      ["underwater", 45],
+      ["close-ups", 9],
+      ["sunset", 18],
+      ["credits", 6],
+    ]),
+    bids: csv("bidder,cost", [
+      ["north", 2],
+      ["south", 2.6],
+      ["east", 3.1],
+      ["west", 4.5],
+    ]),
+    reserve: 6,
+  }),
+  "500 tests": () => ({
+    jobs: jobs(
+      "test",
+      draws(500).map((draw) => (0.2 + 90 * draw ** 4).toFixed(1)),
+    ),
+    bids: bids("runner", 12),
+    reserve: 5,
+  }),
+  "100,000 tasks": () => ({
+    jobs: jobs(
+      "task",
+      draws(100_000).map((draw) => Math.ceil(1000 * draw)),
+    ),
+    bids: bids("site", 20),
+    reserve: 5,
+  }),
+};

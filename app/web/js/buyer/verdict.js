@@ -1,0 +1,44 @@
+// How good a result is, and what it costs, in plain words.
+
+import { number, percent } from "../shared/format.js";
+
+// A ratio this close to 1 is 1, but for rounding.
+const isOne = (ratio) => ratio !== null && ratio - 1 < 1e-12;
+const isOptimal = (result) => isOne(result.certified_ratio) || isOne(result.proven_ratio);
+
+export const VALUE_NAMES = {
+  makespan: ["Makespan", "The largest load"],
+  cover: ["Cover", "The smallest load"],
+  lp_norm: ["Norm", "The p-norm of the loads"],
+  convex: ["Convex cost", "The sum of f over the loads"],
+};
+
+export function gapFigure(result) {
+  if (isOptimal(result)) return ["Gap", "None", "This schedule is optimal"];
+  return ["Gap", percent(result.certified_ratio - 1), "At most, to the best possible"];
+}
+
+export function gapInWords(result, { kind }) {
+  const name = VALUE_NAMES[kind][0].toLowerCase();
+  const value = number(result.objective_value);
+  if (isOptimal(result))
+    return `This schedule is optimal: at these bids, no other has a better ${name} than ${value}.`;
+  const proof = result.proven_ratio
+    ? ` Whatever the bids, it would be within ${percent(result.proven_ratio - 1)}.`
+    : "";
+  return (
+    `The gap to the best possible schedule is no more than ${percent(result.certified_ratio - 1)}: its ${name} is ` +
+    `${value}, and no schedule can go ${kind === "cover" ? "above" : "below"} ${number(result.bound)}.${proof}`
+  );
+}
+
+export function priceInWords({ total_payment, total_cost }, reserve) {
+  const remedy =
+    reserve == null
+      ? "A reserve, fixed before you see the bids, would cap it."
+      : `Your reserve caps the pay at ${reserve} per unit of work.`;
+  return (
+    `You pay ${number(total_payment)} for work that costs the bidders ${number(total_cost)}. ` +
+    `The difference is what makes the true cost every bidder's best bid. ${remedy}`
+  );
+}

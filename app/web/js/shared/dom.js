@@ -1,0 +1,24 @@
+// Builds elements. Strings only ever become text nodes, so users' ids cannot turn into markup.
+
+/** An element. `on...` attributes are listeners; null and false are left out, as children too. */
+export function h(tag, attributes = {}, ...children) {
+  const element = document.createElement(tag);
+  for (const [name, value] of Object.entries(attributes)) {
+    if (name.startsWith("on")) element.addEventListener(name.slice(2), value);
+    else if (value === true) element.setAttribute(name, "");
+    else if (value !== false && value != null) element.setAttribute(name, value);
+  }
+  return fill(element, ...children);
+}
+
+/** Replace an element's children. */
+export function fill(element, ...children) {
+  element.replaceChildren(...children.flat().filter((child) => child !== false && child != null));
+  return element;
+}
+
+/** A user's id, kept from reordering the text around it. */
+export const id = (text) => h("bdi", {}, text);
+
+let lastId = 0;
+export const uniqueId = () => `element-${++lastId}`;

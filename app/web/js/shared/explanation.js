@@ -1,0 +1,140 @@
+// Why a bidder got its work and pay, and what every other bid would have brought.
+
+import { frameOf, profitPlot, workPlot } from "./curve-plots.js";
+import { fill, h } from "./dom.js";
+import { number } from "./format.js";
+import { poll } from "./http.js";
+import { numberColumn, pagedTable } from "./table.js";
+import {
+  button,
+  card,
+  columns,
+  field,
+  fold,
+  hint,
+  notice,
+  numberInput,
+  row,
+  stack,
+} from "./widgets.js";
+
+export const TO_BIDDER = { subject: "you", owner: "your" };
+export const TO_BUYER = { subject: "it", owner: "its" };
+
+/** Fills itself from `fetchExplanation(wait)`: first with what is known, then with the whole curve. */
+export function explanationPanel(award, fetchExplanation, voice, signal) {
+  const curves = stack();
+  const state = h("div", { class: "stack", role: "status" });
+  let drawn = null;
+
+  async function step() {
+    const explanation = await fetchExplanation(drawn ? 10 : 1);
+    const pending = ["queued", "running"].includes(explanation.status);
+    if (!drawn || explanation.status === "done") {
+      drawn?.abort();
+      drawn = new AbortController();
+      fill(curves, explanation.steps.length > 0 && draw(award, explanation, voice, drawn.signal));
+    }
+    fill(state, pending && notice("", "Working out what lower bids would have brought…"));
+    if (explanation.reason) fill(state, notice("warn", explanation.reason));
+    return !pending;
+  }
+
+  signal.addEventListener("abort", () => drawn?.abort());
+  poll(step, signal).catch((error) => fill(state, notice("error", error.message)));
+  return stack(state, curves);
+}
+
+function draw(award, { cost, steps, status }, voice, signal) {
+  const own = {
+    work: award.work,
+    payment: award.payment,
+    profit: Math.max(0, award.payment - award.load),
+  };
+  const curve = { cost, steps, own };
+  let whole = false;
+  const plots = [workPlot, profitPlot].map((make) =>
+    make(curve, () => frameOf(curve, whole), signal),
+  );
+  const [near, far] = [false, true].map((wide) => frameOf(curve, wide));
+  const zoom = button("Show the whole curve", "quiet small", () => {
+    whole = !whole;
+    zoom.ariaPressed = String(whole);
+    for (const figure of plots) figure.redraw();
+  });
+  zoom.ariaPressed = "false";
+  const cropped = Object.keys(near).some((end) => near[end] !== far[end]);
+  const others = status === "done" ? "Every other bid, lower or higher," : "Every higher bid";
+  return [
+    columns(
+      card("Work and payment", hint(paymentInWords(curve, voice)), plots[0]),
+      card(
+        "No lie would have paid",
+        hint(
+          `If ${voice.owner} true cost is ${number(cost)} and the other bids stay as they were, ` +
+            `the line peaks at ${voice.owner} own bid. ${others} earns the same or less.`,
+        ),
+        plots[1],
+      ),
+    ),
+    cropped && row(zoom, hint(`The plots are zoomed in on ${voice.owner} bid.`)),
+    card(
+      "Try another bid",
+      whatIf(curve, status === "done", voice),
+      fold("Every step of the curve", stepTable(steps)),
+    ),
+  ].filter(Boolean);
+}
+
+function paymentInWords({ own, steps }, { subject, owner }) {
+  if (own.work > 0) {
+    return (
+      `The shaded area is ${owner} payment. Each unit of work is paid the highest bid at which ` +
+      `${subject} would still have won that unit.`
+    );
+  }
+  const limit = number(steps.at(-1).from_cost);
+  if (steps[0].work === 0) return "No work means no payment, so nothing is shaded.";
+  return `No work means no payment, so nothing is shaded. Only bids below ${limit} would have won work.`;
+}
+
+function whatIf({ cost, steps, own }, complete, { subject, owner }) {
+  const input = numberInput({ value: Number((0.8 * cost).toPrecision(2)), oninput: answer });
+  const output = h("output");
+
+  function outcomeAt(bid) {
+    if (!(bid > 0)) return "Enter a bid above 0.";
+    if (bid < cost && !complete) return "Lower bids have not been worked out.";
+    const step =
+      bid === cost ? own : (steps.findLast(({ from_cost }) => from_cost < bid) ?? steps[0]);
+    const loss = own.profit - step.profit;
+    const verdict =
+      loss > 1e-12 * Math.max(own.payment, step.payment)
+        ? `${number(loss)} less than`
+        : "the same as";
+    return (
+      `Work ${number(step.work)}, payment ${number(step.payment)}, profit ${number(step.profit)}: ` +
+      `${verdict} at ${owner} own bid.`
+    );
+  }
+
+  function answer() {
+    fill(output, outcomeAt(input.valueAsNumber));
+  }
+
+  answer();
+  return h("div", { class: "what-if" }, field(`Had ${subject} bid`, input), output);
+}
+
+function stepTable(steps) {
+  return pagedTable(
+    "Steps of the curve",
+    [
+      numberColumn("Bids above", (step) => step.from_cost),
+      numberColumn("Work", (step) => step.work),
+      numberColumn("Payment", (step) => step.payment),
+      numberColumn("Profit", (step) => step.profit),
+    ],
+    steps,
+  );
+}

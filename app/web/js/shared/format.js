@@ -1,0 +1,31 @@
+// Numbers, times and terms in words.
+
+const significant = new Intl.NumberFormat("en", { maximumSignificantDigits: 5 });
+const cents = new Intl.NumberFormat("en", { maximumFractionDigits: 2 });
+const short = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 4 });
+const share = new Intl.NumberFormat("en", { style: "percent", maximumSignificantDigits: 2 });
+const moment = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" });
+
+const isExtreme = (value) => value !== 0 && (Math.abs(value) < 1e-4 || Math.abs(value) >= 1e13);
+const scientific = (value) => Number(value.toPrecision(4)).toExponential();
+
+/** At least five significant digits, and never fewer than two decimals' worth. */
+export function number(value) {
+  if (isExtreme(value)) return scientific(value);
+  return (Math.abs(value) < 1000 ? significant : cents).format(value || 0).replace("-", "−");
+}
+
+export const tick = (value) => (isExtreme(value) ? scientific(value) : short.format(value || 0));
+export const percent = (value) => (value < 1e-5 ? "under 0.001%" : share.format(value));
+export const count = (amount, noun) => `${cents.format(amount)} ${noun}${amount === 1 ? "" : "s"}`;
+export const time = (iso) => moment.format(new Date(iso));
+
+/** The cost per unit of work of a bid, which names either that or a speed. */
+export const costOf = (bid) => bid.cost ?? 1 / bid.speed;
+
+export const OBJECTIVES = {
+  makespan: { name: "Makespan", aim: "Make the largest load as small as possible." },
+  cover: { name: "Cover", aim: "Make the smallest load as large as possible." },
+  lp_norm: { name: "Norm of the loads", aim: "Keep the p-norm of the loads low." },
+  convex: { name: "Convex cost", aim: "Keep the sum of a convex cost of each load low." },
+};

@@ -1,0 +1,47 @@
+// Calls to the service, whose problem answers become errors that can be shown as they are.
+
+export class Problem extends Error {
+  constructor(status, detail) {
+    super(detail);
+    this.status = status;
+  }
+
+  /** Whether the same call may well succeed in a moment. */
+  get passing() {
+    return [0, 429, 502, 503, 504].includes(this.status);
+  }
+}
+
+/** Call the service. Paths are relative, so a proxy may add a prefix. */
+export async function send(method, path, { token, json, wait, signal } = {}) {
+  const headers = {};
+  if (token) headers.Authorization = `Bearer ${token}`;
+  if (wait !== undefined) headers.Prefer = `wait=${wait}`;
+  if (json) headers["Content-Type"] = "application/json";
+  const body = json && JSON.stringify(json);
+  let response;
+  try {
+    response = await fetch(`v1/${path}`, { method, headers, body, signal, cache: "no-store" });
+  } catch {
+    signal?.throwIfAborted();
+    throw new Problem(0, "The service cannot be reached. Check your connection and try again.");
+  }
+  if (response.ok) return response;
+  const problem = await response.json().catch(() => ({}));
+  throw new Problem(response.status, problem.detail ?? `The service answered ${response.status}.`);
+}
+
+export const bodyOf = (response) => (response.status === 204 ? null : response.json());
+
+/** Call `step` until it returns true, ever less often, riding out outages after its first answer. */
+export async function poll(step, signal, longestPause = 1000) {
+  for (let turn = 0; ; turn++) {
+    try {
+      if (await step()) return;
+    } catch (error) {
+      if (!error.passing || turn === 0) throw error;
+    }
+    await new Promise((resume) => setTimeout(resume, Math.min(150 * 1.5 ** turn, longestPause)));
+    signal.throwIfAborted();
+  }
+}

@@ -1,0 +1,127 @@
+// The small pieces that every page is made of.
+
+import { fill, h, uniqueId } from "./dom.js";
+import { time } from "./format.js";
+
+const STATUSES = {
+  open: ["Open for bids", "good"],
+  queued: ["Queued", "busy"],
+  running: ["Running", "busy"],
+  done: ["Done", "good"],
+  failed: ["Failed", "bad"],
+  cancelled: ["Cancelled", ""],
+};
+
+export const badge = (text, tone = "") => h("span", { class: `badge ${tone}` }, text);
+export const statusBadge = (status) => badge(...(STATUSES[status] ?? [status]));
+export const notice = (tone, ...text) => h("p", { class: `notice ${tone}` }, ...text);
+export const hint = (...text) => h("p", { class: "hint" }, ...text);
+export const row = (...children) => h("div", { class: "row" }, ...children);
+export const stack = (...children) => h("div", { class: "stack" }, ...children);
+export const columns = (...children) => h("div", { class: "columns" }, ...children);
+export const when = (iso) => h("time", { datetime: iso }, time(iso));
+export const fold = (title, ...body) => h("details", {}, h("summary", {}, title), ...body);
+
+export function pageHead(title, { status, lead, actions = [] } = {}) {
+  const heading = row(h("h1", {}, title), status && statusBadge(status));
+  return h(
+    "div",
+    { class: "page-head" },
+    h("div", {}, heading, lead && h("p", {}, lead)),
+    row(actions),
+  );
+}
+
+/** A titled panel. `title` is its text, or that followed by controls to show beside it. */
+export function card(title, ...body) {
+  const [text, ...controls] = [title].flat();
+  const heading = h("h2", { id: uniqueId() }, text);
+  const head = h("div", { class: "row spread" }, heading, controls.length > 0 && row(controls));
+  return h("section", { class: "card", "aria-labelledby": heading.id }, head, ...body);
+}
+
+/** Headline numbers, from [label, value, remark]. */
+export function figures(...entries) {
+  const figure = ([label, value, remark]) =>
+    h(
+      "div",
+      {},
+      h("dt", {}, label),
+      h("dd", { class: "value" }, value),
+      h("dd", { class: "hint" }, remark),
+    );
+  return h("dl", { class: "figures" }, entries.map(figure));
+}
+
+export function field(label, control, advice) {
+  control.id ||= uniqueId();
+  const help = advice && h("p", { class: "hint", id: uniqueId() }, advice);
+  if (help) control.setAttribute("aria-describedby", help.id);
+  return h("div", { class: "field" }, h("label", { for: control.id }, label), control, help);
+}
+
+export const numberInput = (attributes) =>
+  h("input", { type: "number", step: "any", min: 0, ...attributes });
+
+/** A menu, from [value, label] pairs. */
+export const menu = (choices) =>
+  h(
+    "select",
+    {},
+    choices.map(([value, label]) => h("option", { value }, label)),
+  );
+
+export const errorBox = () => h("p", { class: "notice error", role: "alert" });
+
+/** Run `action` for a button, one at a time, and show its failure in `errors`. */
+export async function attempt(control, errors, action) {
+  // Unlike `disabled`, this leaves the keyboard's focus where it is.
+  if (control.ariaDisabled === "true") return;
+  control.ariaDisabled = "true";
+  fill(errors);
+  try {
+    await action();
+  } catch (error) {
+    if (error.name === "AbortError") return;
+    fill(errors, error.message).scrollIntoView({ block: "nearest" });
+  } finally {
+    control.ariaDisabled = null;
+  }
+}
+
+export const button = (label, style, onclick) =>
+  h("button", { type: "button", class: style, onclick }, label);
+
+export function actionButton(label, style, errors, action) {
+  const control = button(label, style, () => attempt(control, errors, action));
+  return control;
+}
+
+/** Ask in a modal dialog. Resolves to whether the user agreed. */
+export function ask(title, body, agree, style = "primary") {
+  const heading = h("h2", { id: uniqueId() }, title);
+  const dialog = h("dialog", { "aria-labelledby": heading.id });
+  const choices = row(
+    button("Not now", "quiet", () => dialog.close()),
+    h("button", { class: style, value: "agreed" }, agree),
+  );
+  document.body.append(
+    fill(dialog, h("form", { method: "dialog", class: "stack" }, heading, body, choices)),
+  );
+  dialog.showModal();
+  return new Promise((resolve) => {
+    dialog.addEventListener("close", () => {
+      dialog.remove();
+      resolve(dialog.returnValue === "agreed");
+    });
+  });
+}
+
+export function download(name, blob) {
+  const href = URL.createObjectURL(blob);
+  h("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+export const downloadJson = (name, value) =>
+  download(name, new Blob([JSON.stringify(value, null, 2)], { type: "application/json" }));
