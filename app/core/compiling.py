@@ -14,7 +14,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def kernel(function: Function) -> Function:
     """Compile a function with numba on its first call."""
-    return _compile(function, inline="never")
+    return _compile(function)
 
 
 def inlined(function: Function) -> Function:
@@ -22,7 +22,12 @@ def inlined(function: Function) -> Function:
     return _compile(function, inline="always")
 
 
-def _compile(function: Function, inline: str) -> Function:
+def lean(function: Function) -> Function:
+    """Compile a kernel that allocates nothing, so that its calls skip reference counting."""
+    return _compile(function, _nrt=False)
+
+
+def _compile(function: Function, **options: object) -> Function:
     # numba's cache misses edits to callees in other files. It names its files after the
     # function, so the name carries a digest of every kernel that this module imports.
     imported = sorted(
@@ -31,7 +36,7 @@ def _compile(function: Function, inline: str) -> Function:
         if hasattr(value, "py_func") and value.py_func.__module__ != function.__module__
     )
     function.__qualname__ += "_" + hashlib.sha256("".join(imported).encode()).hexdigest()[:8]
-    options = {"nogil": True, "error_model": "numpy", "inline": inline}
+    options |= {"nogil": True, "error_model": "numpy"}
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # No cache folder is writable.

@@ -57,6 +57,7 @@ class Grid:
 
     sizes: Ints
     unit: Fraction
+    is_rounded: bool
 
 
 def to_grid(sizes: Sequence[Fraction | int]) -> Grid:
@@ -75,7 +76,7 @@ def to_grid(sizes: Sequence[Fraction | int]) -> Grid:
     if sum(scaled) // common > MAX_TOTAL_WORK:
         return _round_to_grid(sizes)
     whole = np.array([size // common for size in scaled], dtype=np.int64)
-    return Grid(whole, Fraction(common, denominator))
+    return Grid(whole, Fraction(common, denominator), is_rounded=False)
 
 
 def _round_to_grid(sizes: Sequence[Fraction | int]) -> Grid:
@@ -90,4 +91,4 @@ def _round_to_grid(sizes: Sequence[Fraction | int]) -> Grid:
         else 0
         for size in sizes
     ]
-    return Grid(np.array(rounded, dtype=np.int64), unit)
+    return Grid(np.array(rounded, dtype=np.int64), unit, is_rounded=True)

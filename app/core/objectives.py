@@ -123,3 +123,8 @@ def _coordinate(value: Number, field: str) -> Fraction:
 
 
 Objective: TypeAlias = Makespan | Cover | LpNorm | Convex
+
+
+def is_bottleneck(objective: Objective) -> bool:
+    """Whether one load decides the objective, rather than a sum over all."""
+    return isinstance(objective, Makespan | Cover)

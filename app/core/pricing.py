@@ -99,7 +99,9 @@ class ConvexPricing(Pricing):
         self.starts = [int(start * self._load_scale) for start in f.starts]
         self.slopes = [int(slope * slope_scale) for slope in f.slopes]
         self.intercepts = [0]  # f(0) is the same for every schedule, so it is left out.
-        for start, before, after in zip(self.starts[1:], self.slopes, self.slopes[1:], strict=False):
+        for start, before, after in zip(
+            self.starts[1:], self.slopes, self.slopes[1:], strict=False
+        ):
             self.intercepts.append(self.intercepts[-1] - (after - before) * start)
 
     def term(self, work: int, bidder: int) -> int:
@@ -115,7 +117,9 @@ class ConvexPricing(Pricing):
             run = self.slopes[high] * more - self.slopes[low] * less
             high_passes = high < last and more * rise > starts[high + 1] * run
             low_passes = low < last and less * rise > starts[low + 1] * run
-            if high_passes and not (low_passes and starts[low + 1] * more < starts[high + 1] * less):
+            if high_passes and not (
+                low_passes and starts[low + 1] * more < starts[high + 1] * less
+            ):
                 high += 1
             elif low_passes:
                 low += 1

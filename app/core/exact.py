@@ -1,0 +1,90 @@
+"""The `exact` engine: the lattice with one chain per distinct size, which holds every schedule."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from app.core.errors import InputError, TooLargeError
+from app.core.lattice.bottleneck import solve_bottleneck
+from app.core.lattice.chains import Chain, Cutting, chain_per_size
+from app.core.lattice.ladder import Ladder, make_ladder
+from app.core.lattice.storage import flatten, restore
+from app.core.lattice.subsets import Subsets, make_subsets
+from app.core.lattice.sums import solve_sums
+from app.core.market import Market, Outcome, Progress
+from app.core.objectives import is_bottleneck
+from app.core.topology import Plan, PlanRequest, Topology
+
+# Limits on `_effort`, for `auto` and for a buyer who asks for this engine. Both may only rise.
+_QUICK = {"fast": 1 / 8, "balanced": 1.0, "best": 4.0}
+_LIMIT = 40.0
+_MAX_SIZES = 24
+
+
+def _effort(request: PlanRequest) -> float:
+    """An estimate of the auction's work. 1 is a fraction of a second, and at worst some seconds."""
+    counts = np.unique(request.sizes, return_counts=True)[1].tolist()
+    if len(counts) > _MAX_SIZES:
+        return math.inf
+    subsets = math.prod(count + 1 for count in counts)
+    busy = min(request.bidder_count, len(request.sizes))
+    if is_bottleneck(request.options.objective):
+        return subsets * max(busy, 4) * (1 + request.bidder_count / 100) / 450_000
+    *others, longest = sorted(counts)
+    edges = math.prod((count + 1) * (count + 2) / 2 for count in others) * 3 * longest
+    return (edges * request.bidder_count + subsets**2 / 20) / 3e7
+
+
+def is_quick(request: PlanRequest) -> bool:
+    """Whether `auto` should prefer this engine."""
+    return _effort(request) <= _QUICK[request.options.effort]
+
+
+def fits(request: PlanRequest) -> bool:
+    return _effort(request) <= _LIMIT
+
+
+def choose(request: PlanRequest) -> dict[str, Any]:
+    if not fits(request):
+        raise TooLargeError(
+            "engine",
+            f"`exact` cannot finish {len(request.sizes)} jobs of these sizes on "
+            f"{request.bidder_count} bidders; use `lattice` or `auto`, or post fewer distinct sizes",
+        )
+    return {}
+
+
+def build(request: PlanRequest, recipe: dict[str, Any]) -> Topology:
+    if recipe != choose(request):
+        raise InputError("plan.recipe", "must be empty for the `exact` engine")
+    chains = chain_per_size(request.sizes)
+    states = math.prod(chain.length + 1 for chain in chains)
+    if is_bottleneck(request.options.objective):
+        arrays = flatten("subsets", make_subsets(chains))
+    else:
+        arrays = flatten("ladder", make_ladder(_for_sums(chains), states))
+    return Topology(request.key, Plan("exact", states, 1.0, recipe), arrays)
+
+
+def run(topology: Topology, market: Market, progress: Progress, threads: int) -> Outcome:
+    chains = chain_per_size(market.sizes)
+    if not is_bottleneck(market.objective):
+        ladder = restore("ladder", Ladder, topology.arrays)
+        path, curves = solve_sums(ladder, market, progress, threads)
+        return Outcome(Cutting.of(_for_sums(chains)).owners(path), curves)
+    subsets = restore("subsets", Subsets, topology.arrays)
+    winner, curves = solve_bottleneck(subsets, market, progress, threads)
+    path = winner.path[:, :1] // subsets.strides % (subsets.count_of + 1)
+    return Outcome(Cutting.of(chains).owners(path), curves)
+
+
+def _for_sums(chains: list[Chain]) -> list[Chain]:
+    """The longest chains go last, into the ladder's body, until it has at least 8 states."""
+    chains = sorted(chains, key=lambda chain: chain.length)
+    body, states = 0, 1
+    while body < len(chains) and states < 8:
+        body += 1
+        states *= chains[-body].length + 1
+    paced = [Chain(chain.jobs, chain.cuts, chain.work, slack=1.0) for chain in chains[-body:]]
+    return chains[:-body] + paced

@@ -1,0 +1,2 @@
+def proven_ratio(request, chains):
+    return None

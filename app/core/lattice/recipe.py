@@ -1,0 +1,47 @@
+"""A lattice plan's recipe: one lattice, or for makespan and cover a union of two."""
+
+from typing import Any, TypeAlias, get_args, get_type_hints
+
+from app.core.errors import InputError
+from app.core.lattice.chains import ChainRecipe
+from app.core.numbers import MAX_TOTAL_WORK
+from app.core.objectives import is_bottleneck
+from app.core.topology import PlanRequest
+
+Recipe: TypeAlias = tuple[ChainRecipe, ...]
+"""One lattice's chains, from the largest jobs to the smallest."""
+
+_MAX_CHAINS = 24
+_ORDERS = get_args(get_type_hints(ChainRecipe)["order"])
+
+
+def write_recipes(recipes: list[Recipe]) -> dict[str, Any]:
+    return {"lattices": [[chain._asdict() for chain in recipe] for recipe in recipes]}
+
+
+def read_recipes(request: PlanRequest, stored: dict[str, Any]) -> list[Recipe]:
+    """The recipes of a stored plan, which is not trusted to be well formed."""
+    lattices = stored.get("lattices")
+    most = 2 if is_bottleneck(request.options.objective) else 1
+    if len(stored) != 1 or not isinstance(lattices, list) or not 1 <= len(lattices) <= most:
+        raise InputError("plan.recipe", f"must hold only `lattices`, a list of at most {most}")
+    for chains in lattices:
+        is_list = isinstance(chains, list) and len(chains) <= _MAX_CHAINS
+        if not is_list or not all(map(_is_chain, chains)):
+            raise InputError("plan.recipe", "has a lattice that is not a list of valid chains")
+        if sum(chain["jobs"] for chain in chains) != len(request.sizes):
+            raise InputError("plan.recipe", "has a lattice that does not hold each job once")
+    return [tuple(ChainRecipe(**chain) for chain in chains) for chains in lattices]
+
+
+def _is_chain(chain: Any) -> bool:
+    if not isinstance(chain, dict) or set(chain) != set(ChainRecipe._fields):
+        return False
+    jobs, grain, slack = chain["jobs"], chain["grain"], chain["slack"]
+    return (
+        type(jobs) is type(grain) is int
+        and jobs > 0
+        and 0 <= grain <= MAX_TOTAL_WORK
+        and chain["order"] in _ORDERS
+        and (slack is None or (type(slack) in (int, float) and 0 <= slack <= 1))
+    )

@@ -1,0 +1,59 @@
+"""Shares independent per-bidder tasks among threads. Kernels release the GIL."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from threading import Event
+from typing import TypeVar
+
+from app.core.market import Progress
+
+Memory = TypeVar("Memory")
+Answer = TypeVar("Answer")
+
+
+class _AbandonedError(Exception):
+    """Another thread failed, or the auction was cancelled."""
+
+
+def for_each(
+    weights: Sequence[int],
+    new_memory: Callable[[], Memory],
+    task: Callable[[Memory, int, Callable[[], None]], Answer],
+    progress: Progress,
+    threads: int,
+) -> list[Answer]:
+    """Run `task(memory, bidder, pause)` for each bidder, the heaviest first.
+
+    A task calls `pause` between kernel calls. In the calling thread that reports progress, and in
+    any thread it raises once the auction is abandoned.
+    """
+    waiting = iter(sorted(range(len(weights)), key=lambda bidder: -weights[bidder]))
+    answers: dict[int, Answer] = {}
+    finished: list[int] = []
+    total, abandoned = sum(weights), Event()
+
+    def check() -> None:
+        if abandoned.is_set():
+            raise _AbandonedError
+
+    def report() -> None:
+        progress(sum(finished) / total)
+
+    def serve(pause: Callable[[], None]) -> None:
+        memory = new_memory()
+        for bidder in waiting:
+            answers[bidder] = task(memory, bidder, pause)
+            finished.append(weights[bidder])
+
+    helper_count = min(threads, len(weights)) - 1
+    with ThreadPoolExecutor(max(1, helper_count)) as pool:
+        try:
+            helpers = [pool.submit(serve, check) for _ in range(helper_count)]
+            serve(report)
+            while wait(helpers, timeout=0.1).not_done:
+                report()
+            for helper in helpers:
+                helper.result()
+        finally:
+            abandoned.set()
+    return [answers[bidder] for bidder in range(len(weights))]
