@@ -128,7 +128,7 @@ def _entries(table: Table, subject: Subject) -> Iterator[Entry]:
         columns = locate(head[header_at], subject, source)
         header, start = head[header_at][1], header_at + 1
         used = set(range(len(header)))
-        _require_no_entry(head[:header_at], header, columns, source)
+        _require_no_entry(head[:header_at], head[header_at], columns, source)
     else:
         start = first_data_row(head)
         bare = bare_columns(head[start][1], subject)
@@ -156,20 +156,18 @@ def _entries(table: Table, subject: Subject) -> Iterator[Entry]:
             yield entry
 
 
-def _require_no_entry(
-    above: list[Row], header: list[str], columns: Columns, source: Source
-) -> None:
-    """Refuse a header that sorting has moved down among the entries."""
-    if not above:
+def _require_no_entry(above: list[Row], header: Row, columns: Columns, source: Source) -> None:
+    """Refuse a header that sorting has moved down, so that entries stand right above it."""
+    if not above or above[-1][0] + 1 < header[0]:
         return
-    for row, cells in above:
-        if len(cells) != len(header) or cells[0].endswith(":") or _is_comment(cells):
-            return
-        if not is_number(entry_of((row, cells), columns, source).value):
-            return
-    raise source.error(
-        "looks like an entry, but stands above the header; move it down or remove it", above[0][0]
-    )
+    row, cells = above[-1]
+    is_caption = cells[0].endswith(":") or _is_comment(cells) or len(cells) > len(header[1])
+    if not is_caption and is_number(entry_of(above[-1], columns, source).value):
+        raise source.error(
+            "looks like an entry, but stands above the header; move it down, or if it is a "
+            "title, put an empty row below it",
+            row,
+        )
 
 
 def _is_comment(cells: list[str]) -> bool:

@@ -1,0 +1,98 @@
+"""The auction's options, from their spelling on the command line to the contract's."""
+
+import math
+import re
+from dataclasses import dataclass
+from enum import StrEnum, auto
+from typing import Any
+
+from app.cli.terminal import CommandError
+
+
+class ObjectiveKind(StrEnum):
+    makespan = auto()
+    cover = auto()
+    lp_norm = auto()
+    convex = auto()
+
+
+class Engine(StrEnum):
+    AUTO = "auto"
+    EXACT = "exact"
+    LATTICE = "lattice"
+    PTAS = "ptas"
+
+
+class Effort(StrEnum):
+    fast = auto()
+    balanced = auto()
+    best = auto()
+
+
+class Decimal(StrEnum):
+    point = auto()
+    comma = auto()
+
+
+@dataclass(frozen=True)
+class AuctionOptions:
+    """As typed. None means not given, so that a request's file or the default decides."""
+
+    objective: ObjectiveKind | None
+    p: str | None
+    points: str | None
+    reserve_cost: str | None
+    engine: Engine | None
+    epsilon: str | None
+    effort: Effort | None
+    curves: bool | None
+
+    def to_fields(self) -> dict[str, Any]:
+        fields = {
+            "objective": self._objective(),
+            "reserve_cost": _number(self.reserve_cost, "--reserve-cost"),
+            "engine": self.engine and self.engine.value,
+            "epsilon": _number(self.epsilon, "--epsilon"),
+            "effort": self.effort and self.effort.value,
+            "curves": self.curves,
+        }
+        return {name: value for name, value in fields.items() if value is not None}
+
+    def _objective(self) -> dict[str, Any] | None:
+        for kind, option, given, example in (
+            (ObjectiveKind.lp_norm, "--p", self.p, "2"),
+            (ObjectiveKind.convex, "--points", self.points, "0:0,20:20,60:180"),
+        ):
+            if (self.objective == kind) != (given is not None):
+                raise CommandError(
+                    f"--objective {kind} and {option} go together; give both, as in "
+                    f"--objective {kind} {option} {example}"
+                )
+        if self.objective is None:
+            return None
+        objective: dict[str, Any] = {"kind": self.objective.value}
+        if self.p is not None:
+            objective["p"] = _number(self.p, "--p")
+        if self.points is not None:
+            objective["points"] = [_point(pair) for pair in self.points.split(",")]
+        return objective
+
+
+def _point(pair: str) -> dict[str, Any]:
+    if pair.count(":") != 1:
+        raise CommandError(f'--points: "{pair}" is not LOAD:COST; give a list such as 0:0,20:20')
+    load, cost = pair.split(":")
+    return {"load": _number(load, "--points"), "cost": _number(cost, "--points")}
+
+
+def _number(text: str | None, option: str) -> int | float | None:
+    """Whole numbers stay exact, as they do in JSON."""
+    if text is None:
+        return None
+    try:
+        number = int(text) if re.fullmatch(r"[0-9]{1,40}", text) else float(text)
+    except ValueError:
+        number = math.nan
+    if not math.isfinite(number):
+        raise CommandError(f'{option}: "{text}" is not a number; give one such as 2.5')
+    return number

@@ -1,0 +1,117 @@
+"""Runs a request, here or on a service, and hands its result to the user."""
+
+import sys
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import typer
+
+from app import core
+from app.cli import disk, exports
+from app.cli.report import report
+from app.cli.terminal import FAILED, CommandError, Progress, say, show
+from app.service.record import make_record
+from app.service.schemas import AuctionRequest
+from app.service.tables import printable
+
+
+@dataclass(frozen=True)
+class Outputs:
+    """What the user wants printed and saved."""
+
+    print_json: bool
+    print_csv: bool
+    result: Path | None
+    schedule: Path | None
+    record: Path | None
+
+    def check(self, inputs: list[Path]) -> None:
+        if self.print_json and self.print_csv:
+            raise CommandError("--json and --csv both print; keep one, and use --output too")
+        for option, path, endings in (
+            ("--output", self.result, (".json", ".csv")),
+            ("--schedule", self.schedule, (".csv",)),
+        ):
+            if path and path.suffix.lower() not in endings:
+                raise CommandError(f"{option}: give a name that ends in {' or '.join(endings)}")
+        if self.record == disk.STANDARD_INPUT:
+            raise CommandError("--record: give a file's name")
+        disk.check_destinations(filter(None, (self.result, self.schedule, self.record)), inputs)
+
+
+def run_here(request: AuctionRequest, outputs: Outputs, quiet: bool) -> None:
+    with Progress("Planning", quiet=quiet) as progress:
+        auction = request.to_auction()
+        topology = core.plan(auction.plan_request)
+        progress.stage("Solving (a first run also compiles the kernels)")
+        result = core.solve(auction, topology=topology, progress=progress.solving).to_dict()
+
+    def record() -> bytes:
+        plan = topology.plan.to_dict()
+        document = make_record(_fields(request), plan, result, core.MECHANISM_VERSION)
+        return exports.as_json(document).encode()
+
+    _deliver(request, result, record, outputs)
+
+
+def run_on(url: str, request: AuctionRequest, outputs: Outputs, quiet: bool) -> None:
+    from app.cli.remote import RemoteAuction
+
+    progress = Progress("Sending", quiet=quiet)
+    with closing(RemoteAuction(url, progress)) as auction:
+        with progress:
+            result = auction.run(_fields(request))
+        _deliver(request, result, auction.record, outputs)
+
+
+def _fields(request: AuctionRequest) -> dict[str, Any]:
+    """Only what the user gave, so that an older service meets no field that it does not know."""
+    return request.model_dump(exclude_unset=True)
+
+
+def _deliver(
+    request: AuctionRequest, result: dict[str, Any], record: Callable[[], bytes], outputs: Outputs
+) -> None:
+    """Save, then print. Neither a full disk nor a closed pipe costs the other outputs."""
+
+    def result_file() -> bytes:
+        if outputs.result and outputs.result.suffix.lower() == ".json":
+            return exports.as_json(result).encode()
+        return _for_spreadsheets(exports.awards_csv(request, result))
+
+    all_saved = True
+    for path, content in (
+        (outputs.record, record),
+        (outputs.result, result_file),
+        (outputs.schedule, lambda: _for_spreadsheets(exports.schedule_csv(request, result))),
+    ):
+        try:
+            if path:
+                disk.save(path, content(), private=content is record)
+        except CommandError as error:
+            say(str(error))
+            all_saved = False
+
+    if outputs.print_json:
+        typer.echo(exports.as_json(result), nl=False)
+    elif outputs.print_csv:
+        _print_csv(exports.awards_csv(request, result))
+    else:
+        show(report(request, result))
+    if not all_saved:
+        raise typer.Exit(FAILED)
+
+
+def _print_csv(text: str) -> None:
+    if sys.stdout.isatty():
+        show("\n".join(map(printable, text.removesuffix("\r\n").split("\r\n"))))
+    else:
+        typer.echo(text.encode(), nl=False)
+
+
+def _for_spreadsheets(text: str) -> bytes:
+    """Without the byte-order mark, Excel reads UTF-8 as the local code page."""
+    return text.encode("utf-8-sig")
