@@ -48,7 +48,7 @@ def run(topology: Topology, market: Market, progress: Progress, threads: int) ->
     path = search.best_path()
 
     # From this bid on, one unit of work outweighs the whole job list on the slowest rival.
-    ceiling = 2 * graph.layers * graph.total_work * costs[0]
+    ceiling = 2 * graph.layers * graph.total_work * max(market.costs)
     if market.reserve is not None:
         covering = isinstance(market.objective, Cover)
         ceiling = market.reserve if covering else min(ceiling, market.reserve)
@@ -70,7 +70,7 @@ def run(topology: Topology, market: Market, progress: Progress, threads: int) ->
 def _stretches(
     costs: Sequence[Fraction], home: int, ceiling: Fraction
 ) -> Iterator[tuple[int, Fraction, Fraction]]:
-    """Each layer that the bidder of layer `home` passes through, with the bids that put it there."""
+    """Each layer that the bidder of `home` passes through, with the bids that put it there."""
     for layer in range(home, -1, -1):
         start, end = costs[layer], costs[layer - 1] if layer else ceiling
         if start < end:

@@ -19,6 +19,8 @@ from app.core.ptas.graph import Flags, LayeredGraph
 from app.core.ptas.labels import BACKWARD, BOTH_WAYS, FORWARD, Lineup, Pointers
 from app.core.ptas.weights import ROUNDING, WeightTables, combined
 
+_ROOT_ERROR = Fraction(1, 2**49)
+
 
 class SumSearch:
     """The searches of one auction. `costs` are the layers', from the slowest machine.
@@ -87,12 +89,26 @@ class SumSearch:
         while stretches:
             low_bid, more, high_bid, less = stretches.pop()
             pair = {work_at[index]: rests[work_at[index]] for index in (more, less)}
-            for crossing, _ in lineup.pricing.envelope(pair, low_bid, high_bid)[1:]:
-                middle = winner(crossing, less, more)
+            for bid in self._around_crossing(lineup, pair, low_bid, high_bid):
+                middle = winner(bid, less, more)
                 if work_at[middle] not in pair:
-                    stretches.append((low_bid, more, crossing, middle))
-                    stretches.append((crossing, middle, high_bid, less))
+                    stretches += [(low_bid, more, bid, middle), (bid, middle, high_bid, less)]
+                    break
         return lineup.pricing.envelope(rests, start, end)
+
+    def _around_crossing(
+        self, lineup: Lineup, pair: dict[int, Exact], low: Fraction, high: Fraction
+    ) -> list[Fraction]:
+        """The bid at which two works tie, or one on each side where that is a rounded root.
+
+        One side is not enough: a huge work can win there, yet hide a wide step just beyond.
+        """
+        factors = [Fraction(1)] if self.tables.p == 1 else [1 - _ROOT_ERROR, 1 + _ROOT_ERROR]
+        return [
+            min(max(crossing * factor, low), high)
+            for crossing, _ in lineup.pricing.envelope(pair, low / 2, None)[1:]
+            for factor in factors
+        ]
 
     def _from_t(self, home: int, layer: int, lineup: Lineup) -> Floats:
         """The labels of `layer` from t, where `lineup` has the costs of the layers above it."""
