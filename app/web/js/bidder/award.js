@@ -27,17 +27,15 @@ function reasons(award, round) {
   ];
 }
 
-export function awardPanels(award, round, jobs, call, signal) {
-  const won = new Set(award.jobs);
+export function awardPanels(award, round, call, signal) {
   const explain = (wait) => call("POST", "/award/explanation", { wait });
   const save = button("Download award", "quiet small", () =>
     downloadJson(`award-${round.id}.json`, award),
   );
   const share = award.work > 0 ? `, ${percent(award.work / round.total_size)} of all work` : "";
-  const ownJobs = jobs.filter((job) => won.has(job.id));
   return [
     figures(
-      ["Your work", number(award.work), `${count(won.size, "job")}${share}`],
+      ["Your work", number(award.work), `${count(award.jobs.length, "job")}${share}`],
       [
         "Your payment",
         number(award.payment),
@@ -51,7 +49,14 @@ export function awardPanels(award, round, jobs, call, signal) {
       reasons(award, round).map((text) => h("p", { class: "prose" }, text)),
     ),
     explanationPanel(award, explain, TO_BIDDER, signal),
-    won.size > 0 &&
-      card("Your jobs", pagedTable("Your jobs", JOB_COLUMNS, ownJobs, { textOf: (job) => job.id })),
   ];
+}
+
+export function wonJobsCard(award, jobs) {
+  const ids = new Set(award.jobs);
+  const won = jobs.filter((job) => ids.has(job.id));
+  return (
+    won.length > 0 &&
+    card("Your jobs", pagedTable("Your jobs", JOB_COLUMNS, won, { textOf: (job) => job.id }))
+  );
 }

@@ -1,11 +1,12 @@
 // The bidder's page. The round and the token are in the fragment, which browsers never send.
 
 import { fill, h, id } from "../shared/dom.js";
-import { bodyOf, poll, Problem, send } from "../shared/http.js";
+import { bodyOf, Problem, send } from "../shared/http.js";
 import { followAddress, setTitle } from "../shared/pages.js";
+import { poll } from "../shared/poll.js";
 import { termsCard } from "../shared/terms.js";
 import { card, columns, pageHead } from "../shared/widgets.js";
-import { awardPanels } from "./award.js";
+import { awardPanels, wonJobsCard } from "./award.js";
 import { bidCard } from "./bid-form.js";
 
 const BAD_LINK =
@@ -39,7 +40,8 @@ async function panelsFor(round, jobs, call, signal) {
     );
   if (round.status === "running")
     return message("Bidding has closed", "The auction is running. Your award will appear here.");
-  return [...awardPanels(await call("GET", "/award"), round, jobs, call, signal), terms];
+  const award = await call("GET", "/award");
+  return [...awardPanels(award, round, call, signal), columns(wonJobsCard(award, jobs), terms)];
 }
 
 followAddress(async (main, signal) => {

@@ -2,8 +2,8 @@
 
 import { fill, h } from "../shared/dom.js";
 import { count } from "../shared/format.js";
-import { poll } from "../shared/http.js";
 import { setTitle } from "../shared/pages.js";
+import { poll } from "../shared/poll.js";
 import {
   actionButton,
   ask,

@@ -2,7 +2,7 @@
 
 import { fill, h, id } from "../shared/dom.js";
 import { setTitle } from "../shared/pages.js";
-import { numberColumn, table } from "../shared/table.js";
+import { minor, numberColumn, table } from "../shared/table.js";
 import {
   actionButton,
   card,
@@ -17,8 +17,8 @@ import { call } from "./service.js";
 
 const SHARED_COLUMNS = [
   { title: "Status", cell: (item) => statusBadge(item.status) },
-  numberColumn("Jobs", (item) => item.job_count),
-  numberColumn("Bidders", (item) => item.bidder_count),
+  minor(numberColumn("Jobs", (item) => item.job_count)),
+  minor(numberColumn("Bidders", (item) => item.bidder_count)),
   { title: "Created", numeric: true, cell: (item) => when(item.created_at) },
 ];
 

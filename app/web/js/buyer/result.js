@@ -3,7 +3,7 @@
 import { fill, h, id } from "../shared/dom.js";
 import { explanationPanel, TO_BUYER } from "../shared/explanation.js";
 import { costOf, number } from "../shared/format.js";
-import { idColumn, JOB_COLUMNS, numberColumn, pagedTable } from "../shared/table.js";
+import { idColumn, JOB_COLUMNS, minor, numberColumn, pagedTable } from "../shared/table.js";
 import { button, card, columns, figures, hint, stack } from "../shared/widgets.js";
 import { loadPlot, paymentPlot } from "./result-plots.js";
 import { call } from "./service.js";
@@ -36,10 +36,10 @@ function awardPanels(auction, costs, signal) {
   const awardColumns = [
     idColumn("Bidder", (award) => award.bidder),
     numberColumn("Payment", (award) => award.payment),
-    numberColumn("Load (cost)", (award) => award.load),
+    minor(numberColumn("Load (cost)", (award) => award.load)),
     numberColumn("Work", (award) => award.work),
-    numberColumn("Bid", (award) => costs.get(award.bidder)),
-    numberColumn("Jobs", (award) => award.jobs.length),
+    minor(numberColumn("Bid", (award) => costs.get(award.bidder))),
+    minor(numberColumn("Jobs", (award) => award.jobs.length)),
     { title: h("span", { class: "unseen" }, "Explanation"), numeric: true, cell: explainButton },
   ];
   const awards = pagedTable("Awards", awardColumns, auction.result.allocations, {

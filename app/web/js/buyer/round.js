@@ -2,8 +2,8 @@
 
 import { fill, h, id } from "../shared/dom.js";
 import { count } from "../shared/format.js";
-import { poll } from "../shared/http.js";
 import { setTitle } from "../shared/pages.js";
+import { poll } from "../shared/poll.js";
 import { idColumn, pagedTable } from "../shared/table.js";
 import { termsCard } from "../shared/terms.js";
 import {
@@ -56,6 +56,8 @@ function biddersCard(round, redraw) {
     );
     advice =
       "Send each bidder its own link, and no other. The links are gone once you close this tab.";
+    if (/^(localhost|127\.|\[::1])/.test(location.hostname))
+      advice += " At this address they work only on this computer.";
   }
   const table = pagedTable("Bidders", columns, round.bidders, { textOf: ({ bidder }) => bidder });
   const element = card(["Bidders", ...controls], advice && hint(advice), table);

@@ -1,6 +1,6 @@
 // How good a result is, and what it costs, in plain words.
 
-import { number, percent } from "../shared/format.js";
+import { excess, number } from "../shared/format.js";
 
 // A ratio this close to 1 is 1, but for rounding.
 const isOne = (ratio) => ratio !== null && ratio - 1 < 1e-12;
@@ -15,7 +15,7 @@ export const VALUE_NAMES = {
 
 export function gapFigure(result) {
   if (isOptimal(result)) return ["Gap", "None", "This schedule is optimal"];
-  return ["Gap", percent(result.certified_ratio - 1), "At most, to the best possible"];
+  return ["Gap", excess(result.certified_ratio), "At most, to the best possible"];
 }
 
 export function gapInWords(result, { kind }) {
@@ -24,10 +24,10 @@ export function gapInWords(result, { kind }) {
   if (isOptimal(result))
     return `This schedule is optimal: at these bids, no other has a better ${name} than ${value}.`;
   const proof = result.proven_ratio
-    ? ` Whatever the bids, it would be within ${percent(result.proven_ratio - 1)}.`
+    ? ` Whatever the bids, it would be within ${excess(result.proven_ratio)}.`
     : "";
   return (
-    `The gap to the best possible schedule is no more than ${percent(result.certified_ratio - 1)}: its ${name} is ` +
+    `The gap to the best possible schedule is no more than ${excess(result.certified_ratio)}: its ${name} is ` +
     `${value}, and no schedule can go ${kind === "cover" ? "above" : "below"} ${number(result.bound)}.${proof}`
   );
 }

@@ -3,7 +3,7 @@
 import { frameOf, profitPlot, workPlot } from "./curve-plots.js";
 import { fill, h } from "./dom.js";
 import { number } from "./format.js";
-import { poll } from "./http.js";
+import { poll } from "./poll.js";
 import { numberColumn, pagedTable } from "./table.js";
 import {
   button,

@@ -4,6 +4,11 @@ const significant = new Intl.NumberFormat("en", { maximumSignificantDigits: 5 })
 const cents = new Intl.NumberFormat("en", { maximumFractionDigits: 2 });
 const short = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 4 });
 const share = new Intl.NumberFormat("en", { style: "percent", maximumSignificantDigits: 2 });
+const shareRoundedUp = new Intl.NumberFormat("en", {
+  style: "percent",
+  maximumSignificantDigits: 2,
+  roundingMode: "ceil",
+});
 const moment = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" });
 
 const isExtreme = (value) => value !== 0 && (Math.abs(value) < 1e-4 || Math.abs(value) >= 1e13);
@@ -16,7 +21,9 @@ export function number(value) {
 }
 
 export const tick = (value) => (isExtreme(value) ? scientific(value) : short.format(value || 0));
-export const percent = (value) => (value < 1e-5 ? "under 0.001%" : share.format(value));
+export const percent = (value) => share.format(value);
+/** How far a ratio lies above 1. It is a promise, so it is rounded up, past any float noise. */
+export const excess = (ratio) => shareRoundedUp.format(Math.max(1e-6, (ratio - 1).toFixed(12)));
 export const count = (amount, noun) => `${cents.format(amount)} ${noun}${amount === 1 ? "" : "s"}`;
 export const time = (iso) => moment.format(new Date(iso));
 

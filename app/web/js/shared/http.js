@@ -24,7 +24,7 @@ export async function send(method, path, { token, json, wait, signal } = {}) {
     response = await fetch(`v1/${path}`, { method, headers, body, signal, cache: "no-store" });
   } catch {
     signal?.throwIfAborted();
-    throw new Problem(0, "The service cannot be reached. Check your connection and try again.");
+    throw new Problem(0, "The service cannot be reached. Check your connection.");
   }
   if (response.ok) return response;
   const problem = await response.json().catch(() => ({}));
@@ -32,16 +32,3 @@ export async function send(method, path, { token, json, wait, signal } = {}) {
 }
 
 export const bodyOf = (response) => (response.status === 204 ? null : response.json());
-
-/** Call `step` until it returns true, ever less often, riding out outages after its first answer. */
-export async function poll(step, signal, longestPause = 1000) {
-  for (let turn = 0; ; turn++) {
-    try {
-      if (await step()) return;
-    } catch (error) {
-      if (!error.passing || turn === 0) throw error;
-    }
-    await new Promise((resume) => setTimeout(resume, Math.min(150 * 1.5 ** turn, longestPause)));
-    signal.throwIfAborted();
-  }
-}

@@ -13,14 +13,17 @@ export const numberColumn = (title, pick) => ({
   cell: (item) => h("span", { title: pick(item) }, number(pick(item))),
 });
 
+/** A column that narrow screens leave out. */
+export const minor = (column) => ({ ...column, minor: true });
+
 export const JOB_COLUMNS = [
   idColumn("Job", (job) => job.id),
   numberColumn("Size", (job) => job.size),
 ];
 
-/** Every item, under columns of {title, cell, numeric}. */
+/** Every item, under columns of {title, cell, numeric, minor}. */
 export function table(label, columns, items) {
-  const style = (column) => (column.numeric ? "numeric" : null);
+  const style = (column) => ["numeric", "minor"].filter((name) => column[name]).join(" ");
   const titles = columns.map((column) =>
     h("th", { scope: "col", class: style(column) }, column.title),
   );
