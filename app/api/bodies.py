@@ -1,7 +1,7 @@
 """Reads request bodies within the limits.
 
-Routes read their own bodies, since FastAPI would take one of any size, before checking the key,
-and parse it on the event loop.
+Routes read their own bodies, since FastAPI would read one before checking the key, and parse it
+on the event loop.
 """
 
 import asyncio

@@ -18,12 +18,14 @@ class Health(Reply):
     status: Literal["ok"]
 
 
+@router.head("/healthz", include_in_schema=False)
 @router.get("/healthz", operation_id="get_health")
 async def get_health() -> Health:
     """Answers while the process lives."""
     return Health(status="ok")
 
 
+@router.head("/readyz", include_in_schema=False)
 @router.get("/readyz", operation_id="get_readiness", responses=problems(UnavailableError))
 async def get_readiness(service: Service) -> Health:
     """Answers 200 once an auction would run on compiled kernels."""

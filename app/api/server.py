@@ -1,10 +1,12 @@
 """Runs the application under uvicorn until a signal, and then drains it."""
 
 import asyncio
+import gc
 import logging
 import os
 import signal
 import socket
+import sys
 
 import uvicorn
 
@@ -54,6 +56,7 @@ def serve(settings: Settings, host: str, port: int) -> None:
     server = _DrainingServer(config, runtime)
     with _listen(host, port) as listener:
         runtime.start()
+        _favour_the_event_loop()
         # uvicorn passes a signal on to the earlier handler when it is done. A drain exits with 0.
         for stop in (signal.SIGINT, signal.SIGTERM):
             signal.signal(stop, lambda *_: setattr(server, "should_exit", True))
@@ -63,6 +66,14 @@ def serve(settings: Settings, host: str, port: int) -> None:
             server.run([listener])
         finally:
             runtime.stop()
+
+
+def _favour_the_event_loop() -> None:
+    """Keep requests moving while another thread parses 200,000 jobs."""
+    sys.setswitchinterval(0.001)
+    # A full collection stops all threads, and by default a large body sets off a dozen.
+    gc.freeze()
+    gc.set_threshold(20_000, 10, 10)
 
 
 def _listen(host: str, port: int) -> socket.socket:

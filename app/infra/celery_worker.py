@@ -9,10 +9,12 @@ import logging
 import os
 import signal
 import socket
+import threading
 from typing import cast
 
-from celery import signals
+from celery.worker import state
 from prometheus_client import start_http_server
+from pydantic import SecretStr
 
 from app.infra.broker import TASK, Broker, make_celery
 from app.infra.runtime import Runtime
@@ -36,39 +38,49 @@ def work(settings: Settings, metrics_host: str, metrics_port: int | None) -> Non
     runtime = Runtime(settings, is_worker=True)
     if metrics_port is not None:
         _serve_metrics(runtime, metrics_host, metrics_port)
-    celery = make_celery(settings.broker_url, settings.time_limit_seconds, _SOCKET_TIMEOUT_SECONDS)
-
-    def run_next() -> None:
-        runtime.runner.run_next()
-
-    celery.task(run_next, name=TASK, shared=False)
-    announcer = Periodic(cast(Broker, runtime.dispatcher).announce_worker, _ANNOUNCE_SECONDS)
-
-    def begin_drain(**_: object) -> None:
-        runtime.runner.begin_drain()
-        announcer.stop()
-
-    signals.setup_logging.connect(lambda **_: None, weak=False)  # Celery then leaves ours alone.
-    signals.worker_ready.connect(lambda **_: announcer.start(), weak=False)
-    signals.worker_shutting_down.connect(begin_drain, weak=False)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # Until Celery sets its own.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         runtime.start()
         runtime.solvers.ready.wait()
-        celery.Worker(
-            hostname=f"truespan-{os.getpid()}@{socket.gethostname()}",
-            pool="threads",
-            concurrency=settings.concurrency,
-            quiet=True,
-            redirect_stdouts=False,
-            without_gossip=True,
-            without_mingle=True,
-            without_heartbeat=True,
-        ).start()
+        _consume(runtime, settings.broker_url)
     except KeyboardInterrupt:
         log.info("stopped before it was ready")
     finally:
         runtime.stop()
+
+
+def _consume(runtime: Runtime, broker_url: SecretStr) -> None:
+    celery = make_celery(broker_url, runtime.settings.time_limit_seconds, _SOCKET_TIMEOUT_SECONDS)
+    announcer = Periodic(cast(Broker, runtime.dispatcher).announce_worker, _ANNOUNCE_SECONDS)
+
+    def run_next() -> None:
+        runtime.runner.run_next()
+
+    def begin_drain() -> None:
+        runtime.runner.begin_drain()
+        announcer.stop()
+
+    def on_signal(*_: object) -> None:
+        state.should_stop = os.EX_OK  # Celery's warm shutdown, which waits for running tasks.
+        threading.Thread(target=begin_drain).start()  # A signal handler must not log or wait.
+
+    celery.task(run_next, name=TASK, shared=False)
+    celery.set_default()  # The pool's threads look the task up in the default application.
+    # `Worker` would add banners, its own logging, and signals that end auctions without a drain.
+    controller = celery.WorkController(
+        hostname=f"truespan-{os.getpid()}@{socket.gethostname()}",
+        pool_cls="threads",
+        concurrency=runtime.settings.concurrency,
+        without_gossip=True,
+        without_mingle=True,
+        without_heartbeat=True,
+    )
+    for stop in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(stop, on_signal)
+    announcer.start()
+    controller.start()
+    if controller.exitcode:
+        raise SystemExit(controller.exitcode)
 
 
 def _serve_metrics(runtime: Runtime, host: str, port: int) -> None:

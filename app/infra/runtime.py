@@ -52,7 +52,8 @@ class Runtime:
             self.store, self.dispatcher, self.runner if is_local else None, self.waiters.wake
         )
         self._solves = is_local or is_worker
-        self._chores = [Periodic(self._recover, _RECOVER_SECONDS)]
+        recovery = upkeep.Recovery(self.queue, self.dispatcher, settings.lease_seconds)
+        self._chores = [Periodic(recovery.sweep, _RECOVER_SECONDS)]
         if self._solves:
             self._chores.append(Periodic(self.runner.renew_leases, _RENEW_SECONDS))
         if not is_worker:
@@ -102,9 +103,6 @@ class Runtime:
     def _observe(self, claim: Claim, outcome: str, answer: Answer | None) -> None:
         self.metrics.count_attempt(outcome, answer)
         self.waiters.wake(claim.id)
-
-    def _recover(self) -> None:
-        upkeep.recover(self.queue, self.dispatcher)
 
     def _apply_retention(self) -> None:
         upkeep.apply_retention(self.store, self.settings.retention_seconds)

@@ -1,5 +1,6 @@
 """What runs inside a solver process."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -33,6 +34,7 @@ def solve(auction: core.Auction, topology: core.Topology, threads: int) -> bytes
 
 def warm_up() -> None:
     core.warm_up()
+    gc.freeze()  # Or some auction would wait while the collector walks all of numba.
 
 
 def _report(share: float) -> None:

@@ -16,6 +16,7 @@ Model = TypeVar("Model", bound=BaseModel)
 _SEPARATORS = b",[{"
 _SEPARATORS_PER_ITEM = 4
 _SPARE_SEPARATORS = 10_000
+_MAX_KEYS = 100
 
 
 class Intake:
@@ -36,7 +37,7 @@ class Intake:
                 f"has too many values; send at most {self._max_jobs:,} jobs and "
                 f"{self._max_bidders:,} bids, with only the documented fields",
             )
-        data = load_json(body)
+        data = load_json(body, max_keys=_MAX_KEYS)
         for field in ("jobs", "bids", "bidders"):
             if isinstance(data, dict) and isinstance(data.get(field), list):
                 self._check_count(field, len(data[field]))

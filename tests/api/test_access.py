@@ -33,7 +33,14 @@ def test_a_key_outside_ascii_is_merely_wrong(keyed_server):
 
 @pytest.mark.parametrize("path", ["/healthz", "/readyz", "/metrics", "/docs", "/openapi.json"])
 def test_probes_and_docs_need_no_key(keyed_server, path):
-    assert keyed_server.client_with(None).get(path).status_code == 200
+    client = keyed_server.client_with(None)
+
+    assert client.get(path).status_code == 200
+
+
+@pytest.mark.parametrize("path", ["/healthz", "/readyz"])
+def test_probes_answer_head_too(client, path):
+    assert client.head(path).status_code == 200
 
 
 def test_each_key_sees_only_its_own_auctions(keyed_server):

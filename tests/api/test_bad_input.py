@@ -26,6 +26,7 @@ INVALID = {
     "empty jobs": (auction(sizes=[]), "jobs"),
     "empty bids": (auction(costs=[]), "bids"),
     "unknown field": (auction(reserve=3), "reserve"),
+    "a flood of fields": (auction() | {str(key): 1 for key in range(100_000)}, "body"),
     "misspelt field": (with_job(id="a", siez=1), "jobs[0].siez"),
     "NaN": (auction([1, float("nan")]), "jobs[1].size"),
     "infinity": (auction(costs=[1, float("inf")]), "bids[1].cost"),

@@ -41,10 +41,19 @@ class MalformedJsonError(InputError):
     """The text is not JSON, or not JSON with one meaning."""
 
 
-def load_json(text: bytes | str, field: str = "body") -> Any:
-    """Parse JSON, keeping integers of any size. NaN passes, for `validate` to name its field."""
+def load_json(text: bytes | str, field: str = "body", *, max_keys: int | None = None) -> Any:
+    """Parse JSON, keeping integers of any size. NaN passes, for `validate` to name its field.
+
+    `max_keys` bounds each object, since `validate` would make an error of every unknown key.
+    """
 
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if max_keys is not None and len(pairs) > max_keys:
+            raise InputError(
+                field,
+                f"has an object with {len(pairs):,} keys; send only the documented fields, "
+                "with jobs and bids as lists",
+            )
         members = dict(pairs)
         if len(members) < len(pairs):
             [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
@@ -53,7 +62,7 @@ def load_json(text: bytes | str, field: str = "body") -> Any:
 
     try:
         return json.loads(text, object_pairs_hook=without_repeats)
-    except MalformedJsonError:
+    except InputError:
         raise
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from app import core
 from app.core.numbers import positive
@@ -93,10 +93,18 @@ class ConvexObjective(Strict):
         return core.Convex([(point.load, point.cost) for point in self.points])
 
 
+def _let_other_threads_run(job: Job) -> Job:
+    """pydantic keeps the GIL until it calls Python, which would stall a server on a long list."""
+    return job
+
+
+_ListedJob = Annotated[Job, AfterValidator(_let_other_threads_run)]
+
+
 class _RangeTerms(Strict):
     """The fields that shape the range of schedules."""
 
-    jobs: Annotated[list[Job], Field(min_length=1, fail_fast=True)]
+    jobs: Annotated[list[_ListedJob], Field(min_length=1, fail_fast=True)]
     """At least one must have a positive size."""
     objective: MakespanObjective | CoverObjective | LpNormObjective | ConvexObjective = Field(
         default_factory=lambda: MakespanObjective(kind="makespan"), discriminator="kind"
