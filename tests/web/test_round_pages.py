@@ -80,7 +80,7 @@ def test_a_buyer_and_two_bidders_go_through_a_whole_round(keyed_server, visit):
     ]
 
     expect(figure(south, "Your payment")).to_have_text("29.316")
-    assert rows_of(south, "Your jobs") == [["render", "7"], ["encode", "2.5"]]
+    assert rows_of(south, "Your jobs") == [["render", "7.0"], ["encode", "2.5"]]
     expect(south.get_by_text(WHOLE_CURVE)).to_be_visible()
     assert fits_its_screen(south)
     assert "north" not in south.content()

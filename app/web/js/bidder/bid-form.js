@@ -64,8 +64,8 @@ export function bidCard(round, call) {
         "you win, and no other bid can earn you more. After the close, this page shows why.",
     ),
     hint(
-      "The buyer sees your bid after the close. Rivals never see your name or your bid, but may " +
-        "infer nearby bids from their own awards.",
+      "The buyer sees your bid after the close. Rivals are never shown it, but their own " +
+        "awards may let them work out what others bid.",
     ),
   );
 }

@@ -2,7 +2,17 @@
 
 import { fill, h } from "../shared/dom.js";
 import { OBJECTIVES } from "../shared/format.js";
-import { button, card, field, fold, menu, numberInput, row, stack } from "../shared/widgets.js";
+import {
+  button,
+  card,
+  field,
+  fold,
+  hint,
+  menu,
+  numberInput,
+  row,
+  stack,
+} from "../shared/widgets.js";
 
 const fields = (...children) => h("div", { class: "fields" }, children);
 const optional = (input) => (input.value === "" ? undefined : input.valueAsNumber);
@@ -46,7 +56,11 @@ function pointsEditor() {
     button("Remove the last", "quiet small", removeLast),
   );
   return {
-    element: stack(lines, controls),
+    element: stack(
+      hint("The cost of a load runs straight from point to point, and its slope may never fall."),
+      lines,
+      controls,
+    ),
     read: () =>
       points.map(({ load, cost }) => ({ load: load.valueAsNumber, cost: cost.valueAsNumber })),
   };

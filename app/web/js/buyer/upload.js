@@ -1,7 +1,7 @@
 // Has the service read a file, with the same readers and hints as the command line.
 
 import { h } from "../shared/dom.js";
-import { field, fold, menu } from "../shared/widgets.js";
+import { field, fold, hint, menu } from "../shared/widgets.js";
 import { call } from "./service.js";
 
 function base64Of(file) {
@@ -37,10 +37,14 @@ export function hintFields([idName, valueName], onchange) {
   const fields = Object.values(controls).map(([label, control]) => field(label, control));
   const chosen = () =>
     Object.entries(controls)
-      .map(([hint, [, control]]) => [hint, control.value])
+      .map(([name, [, control]]) => [name, control.value])
       .filter(([, value]) => value);
   return {
-    element: fold("Reading options", h("div", { class: "fields", onchange }, fields)),
+    element: fold(
+      "Reading options",
+      hint("Where a message names an option, such as --decimal, set it here."),
+      h("div", { class: "fields", onchange }, fields),
+    ),
     read: () => Object.fromEntries(chosen()),
     clear: () => Object.values(controls).forEach(([, control]) => (control.value = "")),
   };

@@ -37,6 +37,7 @@ function stepChart({ cost }, frame, yAxis, ownValue, datasets) {
   const dot = {
     data: [{ x: cost, y: ownValue }],
     pointRadius: 5,
+    clip: false,
     backgroundColor: colour("plot-mark"),
     borderWidth: 0,
   };

@@ -77,7 +77,8 @@ function draw(award, { cost, steps, status }, voice, signal) {
         plots[1],
       ),
     ),
-    cropped && row(zoom, hint(`The plots are zoomed in on ${voice.owner} bid.`)),
+    cropped &&
+      row(zoom, hint(`The work falls to 0 at a bid of ${number(steps.at(-1).from_cost)}.`)),
     card(
       "Try another bid",
       whatIf(curve, status === "done", voice),

@@ -20,6 +20,14 @@ export function number(value) {
   return (Math.abs(value) < 1000 ? significant : cents).format(value || 0).replace("-", "−");
 }
 
+/** Like `number`, but with as many decimals as its neighbours in a column, so that they line up. */
+export function aligned(value, neighbours) {
+  const decimals = Math.max(...neighbours.map((other) => number(other).split(".")[1]?.length ?? 0));
+  if (decimals > 4 || neighbours.some(isExtreme)) return number(value);
+  const digits = { minimumFractionDigits: decimals, maximumFractionDigits: decimals };
+  return (value || 0).toLocaleString("en", digits).replace("-", "−");
+}
+
 export const tick = (value) => (isExtreme(value) ? scientific(value) : short.format(value || 0));
 export const percent = (value) => share.format(value);
 /** How far a ratio lies above 1. It is a promise, so it is rounded up, past any float noise. */

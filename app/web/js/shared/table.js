@@ -1,7 +1,7 @@
 // Tables that draw one page at a time, so that 100,000 rows cost no more than ten.
 
 import { fill, h, id } from "./dom.js";
-import { number } from "./format.js";
+import { aligned, number } from "./format.js";
 import { button, hint, row } from "./widgets.js";
 
 export const idColumn = (title, pick) => ({ title, cell: (item) => id(pick(item)) });
@@ -10,7 +10,7 @@ export const idColumn = (title, pick) => ({ title, cell: (item) => id(pick(item)
 export const numberColumn = (title, pick) => ({
   title,
   numeric: true,
-  cell: (item) => h("span", { title: pick(item) }, number(pick(item))),
+  cell: (item, items) => h("span", { title: pick(item) }, aligned(pick(item), items.map(pick))),
 });
 
 /** A column that narrow screens leave out. */
@@ -31,7 +31,7 @@ export function table(label, columns, items) {
     h(
       "tr",
       {},
-      columns.map((column) => h("td", { class: style(column) }, column.cell(item))),
+      columns.map((column) => h("td", { class: style(column) }, column.cell(item, items))),
     );
   const body = h("tbody", {}, items.map(line));
   return h(
