@@ -23,9 +23,8 @@ MAX_STATES = 1_000_000
 def build(request: PlanRequest, recipe: dict[str, Any]) -> Topology:
     objective, bidder_count = request.options.objective, request.bidder_count
     limit = min(MAX_STATES, MAX_ENTRIES // bidder_count)
-    lattices = [
-        make_chains(request.sizes, bidder_count, chains) for chains in read_recipes(request, recipe)
-    ]
+    recipes = read_recipes(request, recipe)
+    lattices = [make_chains(request.sizes, bidder_count, chains) for chains in recipes]
     is_cover = objective.kind == "cover"
     if is_cover and sum(chain.length for chain in lattices[0]) < bidder_count:
         raise InputError("plan.recipe", "has fewer steps than bidders, so it cannot cover them")
@@ -45,7 +44,7 @@ def build(request: PlanRequest, recipe: dict[str, Any]) -> Topology:
     except LatticeTooLargeError:
         raise TooLargeError("plan.recipe", "describes a lattice that is too large") from None
 
-    ratios = [ratio for chains in lattices if (ratio := proven_ratio(request, chains))]
+    ratios = [ratio for chains in recipes if (ratio := proven_ratio(request, chains))]
     ratio = ratio_as_float(min(ratios)) if ratios else None
     return Topology(request.key, Plan("lattice", states, ratio, recipe), arrays)
 

@@ -1,18 +1,34 @@
 """A lattice plan's recipe: one lattice, or for makespan and cover a union of two."""
 
+from fractions import Fraction
 from typing import Any, TypeAlias, get_args, get_type_hints
+
+import numpy as np
 
 from app.core.errors import InputError
 from app.core.lattice.chains import ChainRecipe
-from app.core.numbers import MAX_TOTAL_WORK
+from app.core.numbers import MAX_TOTAL_WORK, Ints
 from app.core.objectives import is_bottleneck
 from app.core.topology import PlanRequest
 
 Recipe: TypeAlias = tuple[ChainRecipe, ...]
 """One lattice's chains, from the largest jobs to the smallest."""
 
-_MAX_CHAINS = 24
+MAX_CHAINS = 24
 _ORDERS = get_args(get_type_hints(ChainRecipe)["order"])
+
+
+def size_classes(sizes: Ints, spread: Fraction) -> Recipe | None:
+    """Ascending sizes as the fewest chains within a factor `spread`, or None if too many."""
+    classes: list[ChainRecipe] = []
+    end = len(sizes)
+    while end:
+        begin = int(np.searchsorted(sizes, -(-int(sizes[end - 1]) // spread)))
+        classes.append(ChainRecipe(end - begin, "sorted"))
+        end = begin
+        if len(classes) > MAX_CHAINS - 8:
+            return None
+    return tuple(classes)
 
 
 def write_recipes(recipes: list[Recipe]) -> dict[str, Any]:
@@ -26,7 +42,7 @@ def read_recipes(request: PlanRequest, stored: dict[str, Any]) -> list[Recipe]:
     if len(stored) != 1 or not isinstance(lattices, list) or not 1 <= len(lattices) <= most:
         raise InputError("plan.recipe", f"must hold only `lattices`, a list of at most {most}")
     for chains in lattices:
-        is_list = isinstance(chains, list) and len(chains) <= _MAX_CHAINS
+        is_list = isinstance(chains, list) and len(chains) <= MAX_CHAINS
         if not is_list or not all(map(_is_chain, chains)):
             raise InputError("plan.recipe", "has a lattice that is not a list of valid chains")
         if sum(chain["jobs"] for chain in chains) != len(request.sizes):
