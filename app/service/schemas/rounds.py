@@ -34,7 +34,7 @@ def _read_moment(text: object) -> datetime:
 class RoundRequest(AuctionTerms):
     """An auction's terms, with the invited bidders in place of the bids."""
 
-    model_config = ConfigDict(json_schema_extra={"examples": [_EXAMPLE]})  # type: ignore[list-item]
+    model_config = ConfigDict(json_schema_extra={"examples": [_EXAMPLE]})
 
     bidders: Annotated[list[Id], Field(min_length=1, fail_fast=True)]
     """Unique names. Each gets a token."""
