@@ -4,8 +4,9 @@ The layers hold the bidders from the slowest to the fastest, and equal bids go b
 that raises its bid past a rival's drops one layer, so its curve is found layer by layer.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from fractions import Fraction
+from typing import TypeAlias
 
 import numpy as np
 
@@ -18,10 +19,15 @@ from app.core.ptas.states import StatusVectors
 from app.core.ptas.sums import SumSearch
 from app.core.topology import Options, PlanRequest, Topology
 
+Search: TypeAlias = BottleneckSearch | SumSearch
+
 
 def unpack(topology: Topology) -> tuple[LayeredGraph, StatusVectors]:
     """A topology's arrays. Read-only ones are copied, since kernels would compile anew for them."""
-    arrays = {name: np.require(array, None, "CAW") for name, array in topology.arrays.items()}
+    arrays = {
+        name: np.require(array, requirements=("C", "A", "W"))
+        for name, array in topology.arrays.items()
+    }
     return (
         LayeredGraph(*(arrays[name] for name in LayeredGraph._fields)),
         StatusVectors(*(arrays[name] for name in StatusVectors._fields)),
@@ -39,7 +45,7 @@ def run(topology: Topology, market: Market, progress: Progress, threads: int) ->
     def tick() -> None:
         progress(share)
 
-    search: BottleneckSearch | SumSearch
+    search: Search
     if isinstance(market.objective, LpNorm | Convex):
         search = SumSearch(graph, costs, market, market.objective, tick)
     else:
@@ -56,25 +62,28 @@ def run(topology: Topology, market: Market, progress: Progress, threads: int) ->
         ceiling = min(ceiling, market.costs[idle[-1]])
 
     curves = [[Step(cost, 0)] for cost in market.costs]
+    # Equal bidders face the same rivals, so they share the steps above their bid.
+    above: dict[Fraction, list[Step]] = {}
     for home, work in reversed(list(enumerate(graph.works(path).tolist()))):
-        steps = [Step(costs[home], work)]
-        for layer, start, end in _stretches(costs, home, ceiling):
-            if steps[-1].work:
-                steps += search.steps(home, layer, start, end)
-        curves[seated[home]] = tidy_curve([*steps, Step(ceiling, 0)], market.reserve)
+        cost = costs[home]
+        if cost not in above:
+            above[cost] = list(_steps_above(search, home, ceiling)) if work else []
+        curves[seated[home]] = tidy_curve([Step(cost, work), *above[cost]], market.reserve)
         share = 1 - home * (home + 1) / (graph.layers * (graph.layers + 1))
         tick()
     return Outcome(np.array(seated, np.int64)[statuses.schedule_of(graph, path)], curves)
 
 
-def _stretches(
-    costs: Sequence[Fraction], home: int, ceiling: Fraction
-) -> Iterator[tuple[int, Fraction, Fraction]]:
-    """Each layer that the bidder of `home` passes through, with the bids that put it there."""
+def _steps_above(search: Search, home: int, ceiling: Fraction) -> Iterator[Step]:
+    """The work of layer `home`'s bidder at higher bids, in each layer that they put it in."""
     for layer in range(home, -1, -1):
-        start, end = costs[layer], costs[layer - 1] if layer else ceiling
+        start, end = search.costs[layer], search.costs[layer - 1] if layer else ceiling
         if start < end:
-            yield layer, start, end
+            steps = search.steps(home, layer, start, end)
+            yield from steps
+            if not steps[-1].work:
+                return
+    yield Step(ceiling, 0)
 
 
 def warm_up() -> None:

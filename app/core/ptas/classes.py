@@ -49,7 +49,7 @@ def _steps_to_reach(ratio: Fraction, r: int) -> int:
     if abs(estimate - nearest) > 1e-13 * estimate:
         return math.ceil(estimate)
     if nearest * r <= 64:
-        return nearest + (Fraction(2**r + 1, 2**r) ** nearest < ratio)
+        return nearest if Fraction(2**r + 1, 2**r) ** nearest >= ratio else nearest + 1
     # No higher power has so small a denominator, so enough digits will tell the two apart.
     for digits in count(120, 120):
         with localcontext(prec=digits):

@@ -13,6 +13,7 @@ import numpy as np
 from app.core.numbers import Ints
 from app.core.ptas.classes import Chain
 from app.core.ptas.limits import (
+    MAX_CURVE_STEPS,
     MAX_PAIRS,
     MAX_PAYMENT_STEPS,
     MAX_VERTICES,
@@ -43,6 +44,10 @@ def moves_within_limits(
     vertices = estimate_vertices(sizes, moves)
     if vertices > room:
         raise OverLimitError(f"has about {vertices:,} vertices, where {room:,} fit")
+    statuses = sum(window.status_vector_count for window in {w for row in moves for w, _ in row})
+    splits = min(statuses, sum(sizes), 2 ** min(len(sizes), 62))
+    if layers > 1 and splits > MAX_CURVE_STEPS:
+        raise OverLimitError(f"allows curves of {splits:,} steps, where {MAX_CURVE_STEPS:,} fit")
     return moves
 
 

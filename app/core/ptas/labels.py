@@ -12,7 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
-from app.core.compiling import kernel
+from app.core.compiling import inlined, kernel
 from app.core.market import Market
 from app.core.numbers import Floats, Ints
 from app.core.pricing import Exact, Pricing, pricing_for
@@ -67,13 +67,14 @@ class Pointers:
 
     def advance(self, lineup: Lineup, layer: int, labels: Floats, direction: int) -> Floats:
         """Point the next layer at this one, and return its labels. Neither counts its own layer."""
-        graph, vertices = self.graph, self.vertices(layer)
+        graph = self.graph
         ends = graph.target if direction == FORWARD else graph.source
         states = ends[graph.starts[layer] : graph.starts[layer + 1]]
-        scores, leads = self._contest(lineup, layer, vertices, labels, direction, states)
-        following = np.empty(len(self.vertices(layer + direction)))
-        leader = np.empty(len(graph.scheduled), np.int32)
-        _point(graph, layer, direction, scores, leads, leader, self.links, following)
+        leads = self._contest(lineup, layer, self.vertices(layer), labels, direction, states)
+        following = np.empty(np.diff(graph.starts)[layer + direction])
+        holders = np.empty(len(graph.scheduled), np.int32), np.empty(len(graph.scheduled))
+        entrants = labels, leads
+        _point(graph, self.links, lineup.weights, layer, direction, entrants, holders, following)
         return following
 
     def lightest(
@@ -81,7 +82,7 @@ class Pointers:
     ) -> int:
         """The index of the first of the vertices whose way, in that direction, is lightest."""
         states = np.zeros(len(vertices), np.int32)
-        _, leads = self._contest(lineup, layer, vertices, labels, direction, states)
+        leads = self._contest(lineup, layer, vertices, labels, direction, states)
         return int(np.flatnonzero(leads)[-1])
 
     def _contest(
@@ -92,28 +93,28 @@ class Pointers:
         labels: Floats,
         direction: int,
         states: Indices,
-    ) -> tuple[Floats, Flags]:
-        """Each vertex's score, and whether it beats all before it that end at the same state."""
-        weights, count = lineup.weights, len(vertices)
-        scores, leads = np.empty(count), np.zeros(count, np.bool_)
-        leader = np.full(int(states.max()) + 1, -1, np.int32)
-        works = np.zeros((2, self.graph.layers), np.int64)
-        net = np.zeros((2, weights.rate.size), np.int64)
-        entrants = vertices, states, labels, scores, leads
-        judged, verdict = 0, UNSURE
+    ) -> Flags:
+        """Whether each vertex takes the lead: it beats all before it that end at its state."""
+        graph, weights = self.graph, lineup.weights
+        leads = np.zeros(len(vertices), np.bool_)
+        entrants = vertices, states, labels, leads
+        state_count = int(states.max()) + 1
+        holders = np.empty(state_count, np.int32), np.full(state_count, np.inf)
+        works = np.zeros((2, graph.layers), np.int64)
+        scratch = works, np.zeros((2, weights.rate.size), np.int64)
+        resume = 0, UNSURE
         while True:
             self.tick()
             judged = _judge(
-                self.graph, self.links, weights, layer, direction, entrants,
-                (leader, works, net), judged, verdict,
-            )  # fmt: skip
-            if judged == count:
-                return scores, leads
+                graph, self.links, weights, layer, direction, entrants, holders, scratch, resume
+            )
+            if judged == len(vertices):
+                return leads
             challenger, holder = (lineup.weight(row) for row in works.tolist())
-            verdict = LIGHTER if challenger < holder else NOT_LIGHTER
+            resume = judged, LIGHTER if challenger < holder else NOT_LIGHTER
 
 
-@kernel
+@inlined
 def _trace(
     graph: LayeredGraph, links: Indices, vertex: int, layer: int, direction: int, works: Ints
 ) -> None:
@@ -138,36 +139,39 @@ def _judge(
     weights: Weights,
     layer: int,
     direction: int,
-    entrants: tuple[Indices, Indices, Floats, Floats, Flags],
-    scratch: tuple[Indices, Ints, Ints],
-    judged: int,
-    verdict: int,
+    entrants: tuple[Indices, Indices, Floats, Flags],
+    holders: tuple[Indices, Floats],
+    scratch: tuple[Ints, Ints],
+    resume: tuple[int, int],
 ) -> int:
-    """Fill the entrants' scores and leads, from number `judged`. Returns how many are done.
+    """Fill the entrants' `leads`, and each state's holder and score. Returns how many are judged.
 
     It stops early at a comparison that it cannot settle, and leaves the two ways in `works`. The
-    caller then resumes it with the `verdict`.
+    caller then resumes it from that count, with the verdict.
     """
-    vertices, states, labels, scores, leads = entrants
-    leader, works, net = scratch
+    vertices, states, labels, leads = entrants
+    holder, held_score = holders
+    works, net = scratch
+    challenging, holding = works[0], works[1]
+    judged, verdict = resume
     for turn in range(judged, len(vertices)):
         entrant = len(vertices) - 1 - turn if direction == BACKWARD else turn
-        own = score_of(weights, layer, work_of(graph, vertices[entrant]))
-        scores[entrant] = score = combined(labels[entrant], own, weights.p)
-        holder = leader[states[entrant]]
+        vertex, state = vertices[entrant], states[entrant]
+        own = score_of(weights, layer, work_of(graph, vertex))
+        score = combined(labels[entrant], own, weights.p)
         if verdict == UNSURE:
-            if holder < 0 or score * (1 + ROUNDING) < scores[holder]:
+            if score * (1 + ROUNDING) < held_score[state]:
                 verdict = LIGHTER
-            elif score > scores[holder] * (1 + ROUNDING):
+            elif score > held_score[state] * (1 + ROUNDING):
                 verdict = NOT_LIGHTER
             else:
-                _trace(graph, links, np.int64(vertices[entrant]), layer, direction, works[0])
-                _trace(graph, links, np.int64(vertices[holder]), layer, direction, works[1])
+                _trace(graph, links, vertex, layer, direction, challenging)
+                _trace(graph, links, holder[state], layer, direction, holding)
                 verdict = compare_works(weights, works, net)
                 if verdict == UNSURE:
                     return turn
         if verdict == LIGHTER:
-            leads[entrant], leader[states[entrant]] = True, entrant
+            leads[entrant], holder[state], held_score[state] = True, vertex, score
         verdict = UNSURE
     return len(vertices)
 
@@ -175,26 +179,37 @@ def _judge(
 @kernel
 def _point(
     graph: LayeredGraph,
+    links: Indices,
+    weights: Weights,
     layer: int,
     direction: int,
-    scores: Floats,
-    leads: Flags,
-    leader: Indices,
-    links: Indices,
-    labels: Floats,
+    entrants: tuple[Floats, Flags],
+    holders: tuple[Indices, Floats],
+    following: Floats,
 ) -> None:
-    """Fill the next layer's `links` and `labels`, from the leaders that each vertex may follow."""
+    """Fill the next layer's `links` and labels, `following`, by replaying the changes of lead.
+
+    Both layers are met in order of work, so each vertex sees the best of those it may adjoin.
+    """
+    labels, leads = entrants
+    holder, held_score = holders
     start, next_start = graph.starts[layer], graph.starts[layer + direction]
     forward = direction == FORWARD
     ends, beginnings = (graph.target, graph.source) if forward else (graph.source, graph.target)
-    seen = 0 if forward else len(scores) - 1
-    for turn in range(len(labels)):
-        index = turn if forward else len(labels) - 1 - turn
-        work = work_of(graph, next_start + index)
-        while 0 <= seen < len(scores) and direction * (work - work_of(graph, start + seen)) >= 0:
+    seen = 0 if forward else len(leads) - 1
+    for turn in range(len(following)):
+        index = turn if forward else len(following) - 1 - turn
+        limit = direction * work_of(graph, next_start + index)
+        while 0 <= seen < len(leads):
             if leads[seen]:
-                leader[ends[start + seen]] = seen
+                work, state = work_of(graph, start + seen), ends[start + seen]
+                if direction * work > limit:
+                    break
+                holder[state] = start + seen
+                held_score[state] = combined(
+                    labels[seen], score_of(weights, layer, work), weights.p
+                )
             seen += direction
-        best = leader[beginnings[next_start + index]]
-        links[0 if forward else 1, next_start + index] = start + best
-        labels[index] = scores[best]
+        state = beginnings[next_start + index]
+        links[0 if forward else 1, next_start + index] = holder[state]
+        following[index] = held_score[state]

@@ -11,6 +11,8 @@ MAX_VERTICES = 36 * 10**6
 """Vertices that it keeps. The search needs about 40 bytes for each."""
 MAX_PAYMENT_STEPS = 6 * 10**8
 """Vertices times layers squared, since each bidder's curve may pass through each layer."""
+MAX_CURVE_STEPS = 2**17
+"""Different works that two bidders can split the jobs into. Each may be a step of a curve."""
 MAX_PLANNING_STEPS = 4 * 10**6
 """Steps spent on listing the windows. One is about the cost of copying a job."""
 

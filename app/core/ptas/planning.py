@@ -83,8 +83,8 @@ def _refusal(request: PlanRequest, r: int, excess: OverLimitError) -> TooLargeEr
     if fitting is None:
         return TooLargeError(
             "engine",
-            f"the ptas graph for these jobs and bidders {excess}, and no epsilon fits; "
-            "use engine 'lattice'",
+            f"the ptas graph for these jobs and bidders {excess}; a larger epsilon would not "
+            "help, so use engine 'lattice'",
         )
     promise = _promise(request.options.objective, fitting)
     epsilon = Context(3, ROUND_CEILING).divide(promise.numerator, promise.denominator)

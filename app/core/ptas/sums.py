@@ -15,11 +15,13 @@ from app.core.market import Market, Step
 from app.core.numbers import Floats, Ints
 from app.core.objectives import Convex, LpNorm
 from app.core.pricing import Exact
-from app.core.ptas.graph import Flags, LayeredGraph
+from app.core.ptas.graph import Indices, LayeredGraph
 from app.core.ptas.labels import BACKWARD, BOTH_WAYS, FORWARD, Lineup, Pointers
 from app.core.ptas.weights import ROUNDING, WeightTables, combined
 
 _ROOT_ERROR = Fraction(1, 2**49)
+# Pricing this many vertices exactly is quicker than searching among them.
+_FEW_CONTENDERS = 32
 
 
 class SumSearch:
@@ -67,27 +69,34 @@ class SumSearch:
             return Lineup(self.market, self.tables, [*rivals[:layer], bid, *rivals[layer:]])
 
         lineup = lineup_at(start)
-        labels = self._from_t(home, layer, lineup).copy()
-        contending = np.zeros(len(labels), np.bool_)
-        _join(self.from_s[layer], labels, lineup.weights.p, contending)
-        vertices, labels = self.pointers.vertices(layer)[contending], labels[contending]
+        vertices, labels = self._contenders(home, layer, lineup)
         work_at: dict[int, int] = {}
         rests: dict[int, Exact] = {}
+
+        def price(index: int) -> None:
+            works = self.pointers.works_through(int(vertices[index]), layer)
+            work, rest = works[layer], lineup.weight(works, without=layer)
+            work_at[index] = work
+            if work not in rests or rest < rests[work]:
+                rests[work] = rest
 
         def winner(bid: Fraction, low: int, high: int) -> int:
             among = slice(low, high + 1)
             index = low + self.pointers.lightest(
                 lineup_at(bid), layer, vertices[among], labels[among], BOTH_WAYS
             )
-            works = self.pointers.works_through(int(vertices[index]), layer)
-            work_at[index] = works[layer]
-            rests[works[layer]] = lineup.weight(works, without=layer)
+            if index not in work_at:
+                price(index)
             return index
 
         most = winner(start, 0, len(vertices) - 1)
         stretches = [(start, most, end, winner(end, 0, most))]
         while stretches:
             low_bid, more, high_bid, less = stretches.pop()
+            if more - less <= _FEW_CONTENDERS:
+                for index in range(less + 1, more):
+                    price(index)
+                continue
             pair = {work_at[index]: rests[work_at[index]] for index in (more, less)}
             for bid in self._around_crossing(lineup, pair, low_bid, high_bid):
                 middle = winner(bid, less, more)
@@ -95,6 +104,14 @@ class SumSearch:
                     stretches += [(low_bid, more, bid, middle), (bid, middle, high_bid, less)]
                     break
         return lineup.pricing.envelope(rests, start, end)
+
+    def _contenders(self, home: int, layer: int, lineup: Lineup) -> tuple[Indices, Floats]:
+        """The layer's vertices that may win at some bid, with the score of the other layers."""
+        from_t = self._from_t(home, layer, lineup)
+        found, labels = np.empty(len(from_t), np.int32), np.empty(len(from_t))
+        count = _join(self.from_s[layer], from_t, lineup.weights.p, found, labels)
+        found[:count] += self.graph.starts[layer]
+        return found[:count], labels[:count]
 
     def _around_crossing(
         self, lineup: Lineup, pair: dict[int, Exact], low: Fraction, high: Fraction
@@ -124,10 +141,13 @@ class SumSearch:
 
 
 @kernel
-def _join(from_s: Floats, labels: Floats, p: float, contending: Flags) -> None:
-    """Add `from_s` to `labels`, and flag the vertices that none with less work surely beats."""
-    least = np.inf
-    for index in range(len(labels)):
-        labels[index] = combined(from_s[index], labels[index], p)
-        least = min(least, labels[index])
-        contending[index] = labels[index] <= least * (1 + ROUNDING)
+def _join(from_s: Floats, from_t: Floats, p: float, found: Indices, labels: Floats) -> int:
+    """List the vertices that none with less work surely beats, and return their number."""
+    least, count = np.inf, 0
+    for index in range(len(from_s)):
+        label = combined(from_s[index], from_t[index], p)
+        least = min(least, label)
+        if label <= least * (1 + ROUNDING):
+            found[count], labels[count] = index, label
+            count += 1
+    return count

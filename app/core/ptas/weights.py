@@ -99,6 +99,8 @@ def combined(one: float, other: float, p: float) -> float:
     larger, smaller = max(one, other), min(one, other)
     if p == 1 or smaller == 0:
         return larger + smaller
+    if p * (larger - smaller) > 40 * larger:  # The smaller adds less than e^-40 of the larger.
+        return larger
     if p == 2:
         return larger * math.sqrt(1 + (smaller / larger) ** 2)
     return larger * math.pow(1 + math.pow(smaller / larger, p), 1 / p)

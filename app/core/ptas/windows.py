@@ -117,7 +117,7 @@ class _WindowFinder:
             starts = [
                 (magnitude, following)
                 for magnitude in self.next_magnitudes(-math.inf)
-                for following in self.next_magnitudes(magnitude) or [math.inf]
+                for following in self.next_magnitudes(magnitude) or (math.inf,)
             ]
         vectors = [ShortMagnitudeVector.starting_with(*start) for start in starts]
         return self._windows_of(vectors, shifts_left)
@@ -148,6 +148,7 @@ class _WindowFinder:
             window = Window(psi, self._chains_in(psi.active_mega_classes(self.r)), jobs)
             key = window.chains, None if finished else self._future(window, shifts_left)
             if key not in self._windows:
+                self.budget.spend(len(self.sizes))
                 self._windows[key] = window
                 self.states += window.status_vector_count
                 _check_states(self.states)

@@ -7,7 +7,7 @@ from itertools import pairwise
 import pytest
 
 from app.core.objectives import Convex, Cover, LpNorm, Makespan
-from app.core.ptas import bottleneck
+from app.core.ptas import bottleneck, sums
 from app.core.ptas.labels import Lineup
 from app.core.topology import Topology
 from tests.core.ptas import reference
@@ -23,6 +23,13 @@ from tests.core.ptas.support import (
 )
 
 each_objective = pytest.mark.parametrize("objective", OBJECTIVES.values(), ids=OBJECTIVES)
+
+
+@pytest.fixture(autouse=True)
+def no_shortcuts(monkeypatch):
+    """Send small inputs through the code that large ones take."""
+    monkeypatch.setattr(bottleneck, "_SMALL_GRAPH", 0)
+    monkeypatch.setattr(sums, "_FEW_CONTENDERS", 0)
 
 
 def auctions(objective, seed, count, most_jobs=6):
@@ -72,14 +79,15 @@ def test_winner_and_curves_are_those_of_the_enumerated_range(objective):
         check_against_enumeration(*auction, objective)
 
 
-@pytest.mark.parametrize("objective", [Makespan(), Cover()], ids=["makespan", "cover"])
-def test_narrowing_the_graph_changes_no_curve(objective, monkeypatch):
-    for topology, sizes, costs, reserve in auctions(objective, 1, 40, most_jobs=8):
+@pytest.mark.parametrize("name", ["makespan", "cover", "p=1", "convex"])
+def test_the_shortcuts_for_small_searches_change_no_curve(name, monkeypatch):
+    for topology, sizes, costs, reserve in auctions(OBJECTIVES[name], 1, 30, most_jobs=8):
         curves = []
-        for small_graph in (0, 10**9):
-            monkeypatch.setattr(bottleneck, "_SMALL_GRAPH", small_graph)
-            curves.append(run(topology, sizes, costs, objective, reserve).curves)
-        assert curves[0] == curves[1]
+        for small in (0, 8, 10**9):
+            monkeypatch.setattr(bottleneck, "_SMALL_GRAPH", 20 * small)
+            monkeypatch.setattr(sums, "_FEW_CONTENDERS", small)
+            curves.append(run(topology, sizes, costs, OBJECTIVES[name], reserve).curves)
+        assert curves[0] == curves[1] == curves[2]
 
 
 @each_objective
