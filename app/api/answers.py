@@ -51,8 +51,9 @@ async def wait_and_answer(
     known: StoredAuction | None = None,
 ) -> Response:
     """201 once the auction has ended, else 202. Give `known` if its state is at hand."""
-    stored = known or await query(runtime.auctions.get, owner, auction_id)
-    stored = await wait_for_end(runtime, owner, stored, wait_seconds(prefer, DEFAULT_WAIT_SECONDS))
+    if known is None:
+        known = await query(runtime.auctions.get, owner, auction_id)
+    stored = await wait_for_end(runtime, owner, known, wait_seconds(prefer, DEFAULT_WAIT_SECONDS))
     response = state_response(stored, 201 if stored.ended else 202)
     response.headers["Location"] = f"/v1/auctions/{auction_id}"
     return response

@@ -9,6 +9,7 @@ from app.service.schemas import examples
 
 Json: TypeAlias = dict[str, Any]
 
+_BIDDERS_PATHS = ("/v1/rounds/{id}/bid", "/v1/rounds/{id}/award")
 _BODY_ERRORS = (
     errors.MalformedError,
     errors.SlowBodyError,
@@ -26,6 +27,8 @@ def build_document(generated: Json) -> Json:
             _name_body_schema(operation, schemas)
             _add_errors(path, operation)
             _drop_null_parameters(operation)
+            if "security" in operation and not path.startswith(_BIDDERS_PATHS):
+                operation["security"].append({})  # A service without keys asks buyers for none.
     for unused in ("HTTPValidationError", "ValidationError"):
         schemas.pop(unused, None)
     # FastAPI drops every null from the document, also those in examples.

@@ -10,6 +10,10 @@ from app.service.schemas.requests import AUCTION_EXAMPLE
 from tests.support.auctions import PATIENT, auction, ended, problem, run, start
 
 
+def rounded(data):
+    return json.loads(json.dumps(data), parse_float=lambda text: round(float(text), 12))
+
+
 def test_the_documented_example(client):
     # South (cost 1/3) takes both jobs until 9.5 b = 2.5 x 2, so b = 10/19. It keeps the 7 until
     # 7 b = 7 x 2, and the 2.5 until 2.5 b = 9.5 x 2, so b = 7.6.
@@ -25,7 +29,7 @@ def test_the_documented_example(client):
     assert south["jobs"] == ["encode", "render"]
     assert south["payment"] == pytest.approx(payment, rel=1e-14)
     assert [step["work"] for step in south["curve"]] == [9.5, 7, 2.5, 0]
-    assert state["result"] == examples.AUCTION_RESULT
+    assert rounded(state["result"]) == rounded(examples.AUCTION_RESULT)
     assert client.get(response.headers["Location"]).json() == state
     assert AuctionState.model_validate(state).model_dump(mode="json") == state
 

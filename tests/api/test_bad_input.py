@@ -3,7 +3,8 @@ import random
 
 import pytest
 
-from tests.support.auctions import auction, problem
+from app.service.schemas import AuctionResult
+from tests.support.auctions import PATIENT, auction, problem
 
 
 def convex(*points):
@@ -146,3 +147,40 @@ def test_unknown_routes_and_methods_are_problems_too(client):
     response = client.put("/v1/auctions")
     problem(response, 405)
     assert response.headers["Allow"] == "GET, POST"
+
+
+def extreme_auction(rng):
+    def number():
+        return rng.choice([1e-30, 1e-6, 0.1, 1 / 3, 1, 1, 2, 7, 1e6, 2**63, 1e30])
+
+    steep, kink = number(), number()
+    objective = rng.choice(
+        [
+            {"kind": "makespan"},
+            {"kind": "cover"},
+            {"kind": "lp_norm", "p": rng.choice([1, 1 + 1e-15, 2.5, 1000, 1e300])},
+            convex((0, rng.choice([0, 1e-30])), (kink, steep), (2 * kink, 5 * steep)),
+        ]
+    )
+    return auction(
+        [rng.choice([0, 5e-324, number(), number(), number()]) for _ in range(rng.randint(1, 6))],
+        [number() for _ in range(rng.randint(1, 4))],
+        objective=objective,
+        engine=rng.choice(["auto", "exact", "lattice", "ptas"]),
+        reserve_cost=rng.choice([None, 1e30, number()]),
+        epsilon=rng.choice([None, None, number()]),
+        curves=True,
+    )
+
+
+def test_extreme_numbers_are_refused_or_solved_but_never_fail(client):
+    rng, solved = random.Random(0), 0
+    for _ in range(200):
+        body = extreme_auction(rng)
+        response = client.post("/v1/auctions", json=body, headers=PATIENT)
+        if response.status_code != 422:
+            assert (response.status_code, response.json().get("error")) == (201, None), body
+            AuctionResult.model_validate(response.json()["result"])  # Infinity would be null.
+            solved += 1
+
+    assert solved > 50

@@ -29,6 +29,14 @@ def test_every_example_fits_its_schema():
             jsonschema_rs.validate(schema, instance)
 
 
+def test_the_document_says_which_routes_can_do_without_a_token(client):
+    for path, operations in json.loads(openapi.render())["paths"].items():
+        for method, operation in operations.items():
+            is_optional = {} in operation.get("security", [{}])
+
+            assert (client.request(method, path).status_code != 401) == is_optional, (method, path)
+
+
 def test_schemathesis_finds_no_error_and_no_departure(keyed_server, tmp_path):
     # A schema cannot say that ids are unique or that f is convex, so it admits bodies that the
     # service rightly refuses. Every other check applies.
