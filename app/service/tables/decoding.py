@@ -16,6 +16,7 @@ _MARKS = (
 # Python lists these as text encodings, but no file is saved in them, and some take quadratic time.
 _NOT_FOR_FILES = {"idna", "punycode", "raw-unicode-escape", "undefined", "unicode-escape", "utf-7"}
 
+_SAMPLE_CHARACTERS = 2**20
 _ACCENTED = "À-ÖØ-öø-ÿŠšŒœŽž"
 _LETTER = f"A-Za-z{_ACCENTED}"
 _QUOTES_AND_SIGNS = "€£¥§©®™°µ«»“”„…•¿¡\xd7\u2018"
@@ -42,7 +43,7 @@ def decode(data: bytes, source: Source) -> str:
         if encoding:
             row = _row_at_end(data[: error.start].decode(encoding, "replace"))
             raise source.error(f"is not valid {encoding}; save the file as UTF-8", row) from None
-        text = _western(data, source)
+        text = _western(data, error.start, source)
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if "\x00" in text:
         raise source.error(
@@ -76,12 +77,14 @@ def _unmarked_utf16(data: bytes) -> str | None:
     return "utf-16-le" if odd > even else "utf-16-be"
 
 
-def _western(data: bytes, source: Source) -> str:
+def _western(data: bytes, first_not_utf8: int, source: Source) -> str:
     """No file declares its code page. Take Windows-1252 only if it gives Western words."""
     text = data.decode("cp1252", "replace")
     if "\x00" in text:
         return text
-    if stray := _NOT_WESTERN.search(text):
+    start = max(0, first_not_utf8 - _SAMPLE_CHARACTERS)
+    sampled = _NOT_WESTERN.search(text, start, first_not_utf8 + _SAMPLE_CHARACTERS)
+    if stray := sampled or re.search("\ufffd", text):
         raise source.error(
             "is neither UTF-8 nor Western European text, and does not say its code page; "
             "save the file as UTF-8, or name the code page, as in --encoding cp1251",

@@ -10,7 +10,7 @@ from itertools import islice
 from app.core.errors import InputError
 from app.service.tables.entries import Table, bare_columns, first_data_row
 from app.service.tables.headers import HEAD_ROWS, Subject, find_header
-from app.service.tables.source import MAX_CELLS, MAX_ROWS, Row, Source, quoted, trim
+from app.service.tables.source import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, Row, Source, quoted, trim
 from app.service.tables.spelling import is_number
 
 # In order of preference. The tab also stands for a single column, which it leaves whole.
@@ -109,6 +109,8 @@ def _rows(text: str, delimiter: str, source: Source) -> Iterator[Row]:
     row = 1
     try:
         for untrimmed in reader:
+            if len(untrimmed) > MAX_COLUMNS:
+                raise source.error(f"has over {MAX_COLUMNS:,} cells; give one entry per row", row)
             cells = [trim(cell) for cell in untrimmed]
             while cells and not cells[-1]:
                 cells.pop()

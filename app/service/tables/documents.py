@@ -12,6 +12,7 @@ from app.service.tables.entries import Entry, entry_of, to_items
 from app.service.tables.headers import Columns, Subject, listing, locate
 from app.service.tables.source import (
     MAX_CELLS,
+    MAX_COLUMNS,
     MAX_ROWS,
     BrokenCell,
     Source,
@@ -97,10 +98,15 @@ def _listed(document: Any, subject: Subject, source: Source) -> list[Any] | _Mem
 def _entries(listed: list[Any] | _Members, subject: Subject, source: Source) -> Iterator[Entry]:
     quantity = subject.default_quantity
     layouts: dict[tuple[str, ...], Columns] = {}
+    names_seen = 0
 
     def from_object(row: int, members: _Members) -> Entry:
+        nonlocal names_seen
         names = tuple(name for name, _ in members)
         if names not in layouts:
+            names_seen += len(names)
+            if names_seen > MAX_COLUMNS:
+                raise source.error("has too many different fields; keep only those needed", row)
             if len(set(names)) < len(names):
                 [(name, _)] = Counter(names).most_common(1)
                 raise source.error(f"has {quoted(name)} twice; keep one", row)

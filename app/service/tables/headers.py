@@ -170,7 +170,7 @@ def _id_columns(
 
 def _columns_called(cells: list[str], name: str) -> list[int]:
     wanted = name.strip().casefold()
-    return [at for at, cell in enumerate(cells) if cell.casefold() == wanted]
+    return [at for at, cell in enumerate(cells) if cell[: len(wanted) + 1].casefold() == wanted]
 
 
 def _key(header: str) -> str:

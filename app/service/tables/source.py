@@ -9,6 +9,7 @@ from app.core.errors import InputError
 # Reading takes time and memory in proportion to these, whatever the bytes are.
 MAX_BYTES = 128 * 2**20
 MAX_ROWS = 2**20
+MAX_COLUMNS = 2**14
 MAX_CELLS = 5_000_000
 
 DecimalMark: TypeAlias = Literal[".", ","]

@@ -78,7 +78,9 @@ class Column:
 
     def _decimal_mark(self) -> DecimalMark:
         """The mark that the owner names, or that of the first cell with only one reading."""
-        written = [cell for cell in self.cells if type(cell[1]) is str]
+        written = [
+            (row, text) for row, text in self.cells if type(text) is str and len(text) <= _LONGEST
+        ]
         self._require_one_currency(written)
         if self.source.decimal:
             return self.source.decimal

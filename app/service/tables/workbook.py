@@ -28,6 +28,7 @@ from app.service.tables.source import (
 
 _MAX_SHEETS = 256
 _MAX_STYLES = 2**16
+_LONGEST_TEXT = 2**16  # Twice Excel's limit. A million cells may refer to one text.
 _PADDED = re.compile(r"(0+)(?:\.(0+))?")
 _ESCAPED = re.compile(r"_x([0-9A-Fa-f]{4})_")
 _UNCALCULATED = BrokenCell("a formula that was saved without its value")
@@ -122,6 +123,8 @@ class _Runs:
     def take(self) -> str:
         text = "".join(self._runs)
         self._runs.clear()
+        if len(text) > _LONGEST_TEXT:
+            raise DamagedError
         return trim(_ESCAPED.sub(lambda escape: chr(int(escape[1], 16)), text))
 
 

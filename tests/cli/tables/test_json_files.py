@@ -59,6 +59,7 @@ def test_options_that_are_passed_over_are_announced():
         ('// saved today\n{"a": 1}', "line 1: is not valid JSON"),
         ("[" * 100_000, "is nested too deeply"),
         ("[" + "[]," * 3_000_000, "has over 5,000,000 values"),
+        ("[{" + '"a": 1,' * 20_000 + '"b": 1}]', "entry 1: has too many different fields"),
         ("{}", "lists no jobs"),
     ],
     ids=lambda value: value[:30],

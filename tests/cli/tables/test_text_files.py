@@ -163,6 +163,7 @@ def test_rows_without_ids_are_numbered_in_sorting_order():
         (b"\xd0\xcf\x11\xe0\xa1\xb1", "is an xls workbook"),
         (b"\xef\xbb\xbfid,size\n\xe9,1\n", "row 2: is not valid utf-8"),
         ("id,size\na,\x1b[2J\n", r'"\\x1b\[2J" is not a number'),
+        ("id,size\n" + "a," * 20_000, "row 2: has over 16,384 cells"),
         ("1\n" * 2**21, "has over 1,048,576 rows"),
     ],
     ids=lambda value: repr(value)[:40],

@@ -135,12 +135,22 @@ FAR_CELLS = "".join(f'<row r="{row}"><c r="XFD{row}"><v>1</v></c></row>' for row
         ("<worksheet ", '<!DOCTYPE w [<!ENTITY a "a">]><worksheet ', "is damaged"),
         ("<sheetData>", "<a>" * 100 + "</a>" * 100 + "<sheetData>", "is damaged"),
         ("<sheetData>", f'<a b="{"c" * 2**21}"/><sheetData>', "is damaged"),
+        ("<t>007</t>", f"<t>{'x' * 2**17}</t>", "is damaged"),
         ('<row r="4"', '<row r="4000000000"', "is damaged"),
         ('r="B2"', 'r="A2"', "is damaged"),
         ("</sheetData>", "", "is damaged"),
         ("</sheetData>", FAR_CELLS + "</sheetData>", "too large once unpacked"),
     ],
-    ids=["entities", "depth", "long tag", "far row", "same cell", "unclosed", "far cells"],
+    ids=[
+        "entities",
+        "depth",
+        "long tag",
+        "long text",
+        "far row",
+        "same cell",
+        "unclosed",
+        "far cells",
+    ],
 )
 def test_workbooks_that_would_cost_much_are_refused(old, new, message):
     with pytest.raises(InputError, match=message):
