@@ -3,35 +3,35 @@
 import math
 import re
 from dataclasses import dataclass
-from enum import StrEnum, auto
+from enum import StrEnum
 from typing import Any
 
 from app.cli.terminal import CommandError
 
 
 class ObjectiveKind(StrEnum):
-    makespan = auto()
-    cover = auto()
-    lp_norm = auto()
-    convex = auto()
+    makespan = "makespan"
+    cover = "cover"
+    lp_norm = "lp_norm"
+    convex = "convex"
 
 
 class Engine(StrEnum):
-    AUTO = "auto"
-    EXACT = "exact"
-    LATTICE = "lattice"
-    PTAS = "ptas"
+    auto = "auto"
+    exact = "exact"
+    lattice = "lattice"
+    ptas = "ptas"
 
 
 class Effort(StrEnum):
-    fast = auto()
-    balanced = auto()
-    best = auto()
+    fast = "fast"
+    balanced = "balanced"
+    best = "best"
 
 
-class Decimal(StrEnum):
-    point = auto()
-    comma = auto()
+class DecimalName(StrEnum):
+    point = "point"
+    comma = "comma"
 
 
 @dataclass(frozen=True)

@@ -5,13 +5,16 @@ from pathlib import Path
 from typing import Any
 
 from app.cli import disk
-from app.cli.options import Decimal
+from app.cli.options import DecimalName
 from app.cli.terminal import CommandError, say
 from app.core import InputError
 from app.service import tables
 from app.service.schemas import AuctionRequest, MalformedJsonError, validate
 
-_MARKS: dict[Decimal | None, tables.DecimalMark] = {Decimal.point: ".", Decimal.comma: ","}
+_MARKS: dict[DecimalName | None, tables.DecimalMark] = {
+    DecimalName.point: ".",
+    DecimalName.comma: ",",
+}
 
 
 @dataclass(frozen=True)
@@ -29,7 +32,7 @@ class Spelling:
     """What the user says about both files."""
 
     encoding: str | None
-    decimal: Decimal | None
+    decimal: DecimalName | None
     delimiter: str | None
 
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from app.cli.options import AuctionOptions, Decimal, Effort, Engine, ObjectiveKind
+from app.cli.options import AuctionOptions, DecimalName, Effort, Engine, ObjectiveKind
 from app.cli.terminal import refusals_reported
 
 
@@ -37,7 +37,8 @@ def run(
         ),
     ] = None,
     objective: Annotated[
-        ObjectiveKind | None, _option(_AUCTION, None, "What to optimise; makespan by default.")
+        ObjectiveKind | None,
+        _option(_AUCTION, "KIND", "makespan (default), cover, lp_norm or convex."),
     ] = None,
     p: Annotated[str | None, _option(_AUCTION, "X", "The exponent of lp_norm.", "--p")] = None,
     points: Annotated[
@@ -46,12 +47,14 @@ def run(
     reserve_cost: Annotated[
         str | None, _option(_AUCTION, "X", "Bids above it get nothing. It caps the payments.")
     ] = None,
-    engine: Annotated[Engine | None, _option(_AUCTION, None, "auto by default.")] = None,
+    engine: Annotated[
+        Engine | None, _option(_AUCTION, "NAME", "auto (default), exact, lattice or ptas.")
+    ] = None,
     epsilon: Annotated[
         str | None, _option(_AUCTION, "X", "Demand a proven ratio of at most 1 + X.")
     ] = None,
     effort: Annotated[
-        Effort | None, _option(_AUCTION, None, "The planner's budget; balanced by default.")
+        Effort | None, _option(_AUCTION, "LEVEL", "fast, balanced (default) or best.")
     ] = None,
     curves: Annotated[
         bool | None, _option(_AUCTION, None, "Include each bidder's work curve.")
@@ -75,7 +78,7 @@ def run(
     encoding: Annotated[
         str | None, _option(_READING, "NAME", "Of files that are not Unicode, such as cp1251.")
     ] = None,
-    decimal: Annotated[Decimal | None, _option(_READING, None, "The decimal mark.")] = None,
+    decimal: Annotated[DecimalName | None, _option(_READING, None, "The decimal mark.")] = None,
     delimiter: Annotated[
         str | None, _option(_READING, "CHAR", "What separates cells: one character, or tab.")
     ] = None,
