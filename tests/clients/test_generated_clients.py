@@ -1,0 +1,94 @@
+"""The examples in examples/ run an auction on a live service through each generated client."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from tests.support.processes import require_binary
+from tests.support.service import CHECKOUT, KEYS
+
+# South takes all 9.5 up to a bid of 10/19, then 7 up to 2, then 2.5 up to 7.6:
+# 9.5 x 10/19 + 7 x (2 - 10/19) + 2.5 x 5.6 = 557/19.
+PAYMENTS = {"north": 0, "south": pytest.approx(557 / 19, rel=1e-12)}
+TSC = ["node_modules/.bin/tsc", "--strict", "--module", "nodenext", "--target", "es2022"]
+
+
+def call(*command, cwd=None, **variables):
+    environment = os.environ | {"NO_PROXY": "127.0.0.1"} | variables
+    return subprocess.run(
+        command, cwd=cwd, env=environment, capture_output=True, text=True, timeout=600
+    )
+
+
+def output_of(*command, **options):
+    done = call(*command, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def generate(language, folder):
+    script = CHECKOUT / "scripts" / "generate_clients.py"
+    return call(sys.executable, script, "--only", language, "--output", folder)
+
+
+def generated(language, folder):
+    done = generate(language, folder)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return folder / language
+
+
+@pytest.fixture(scope="module")
+def python_client(tmp_path_factory):
+    return generated("python", tmp_path_factory.mktemp("clients"))
+
+
+@pytest.fixture(scope="module")
+def typescript_client(tmp_path_factory):
+    require_binary("npm")
+    return generated("typescript", tmp_path_factory.mktemp("clients"))
+
+
+def test_the_python_client_runs_an_auction_and_parses_a_refusal(python_client, keyed_server):
+    command = (sys.executable, CHECKOUT / "examples" / "client.py", keyed_server.url)
+    path = str(python_client)
+    assert json.loads(output_of(*command, PYTHONPATH=path, TRUESPAN_API_KEY=KEYS[0])) == PAYMENTS
+    refused = call(*command, PYTHONPATH=path, TRUESPAN_API_KEY="wrong")
+    assert "Problem(" in refused.stderr
+    assert "status=401" in refused.stderr
+
+
+def test_the_python_client_has_every_operation(python_client):
+    paths = json.loads((CHECKOUT / "openapi" / "openapi.json").read_text())["paths"]
+    operations = {each["operationId"] for methods in paths.values() for each in methods.values()}
+    modules = {path.stem for path in python_client.glob("truespan_client/api/*/*.py")}
+    assert modules - {"__init__"} == operations
+
+
+def test_the_typescript_types_run_an_auction(typescript_client, keyed_server):
+    shutil.copy(CHECKOUT / "examples" / "client.ts", typescript_client)
+    output_of(*TSC, "client.ts", cwd=typescript_client)
+    script = (
+        'import { payments } from "./client.js";'
+        "console.log(JSON.stringify(await payments(...process.argv.slice(1))));"
+    )
+    command = ("node", "--input-type=module", "--eval", script, keyed_server.url, KEYS[0])
+    assert json.loads(output_of(*command, cwd=typescript_client)) == PAYMENTS
+
+
+def test_the_typescript_types_refuse_a_wrong_request(typescript_client):
+    example = (CHECKOUT / "examples" / "client.ts").read_text()
+    (typescript_client / "wrong.ts").write_text(example.replace("size: 7", 'size: "7"'))
+    refused = call(*TSC, "--noEmit", "--skipLibCheck", "wrong.ts", cwd=typescript_client)
+    assert "Type 'string' is not assignable to type 'number'" in refused.stdout
+
+
+def test_a_folder_of_the_users_own_is_not_replaced(tmp_path):
+    own = tmp_path / "python" / "mine.py"
+    own.parent.mkdir()
+    own.write_text("kept")
+    assert "was not made by this script" in generate("python", tmp_path).stderr
+    assert own.read_text() == "kept"
