@@ -57,7 +57,7 @@ def _steps_to_reach(ratio: Fraction, r: int) -> int:
             steps = (Decimal(ratio.numerator) / ratio.denominator).ln() / base.ln()
             if abs(steps - round(steps)) > Decimal(10) ** (60 - digits):
                 break
-    return math.ceil(steps)
+    return int(steps) + 1
 
 
 def jobs_below(sizes: Sequence[int], k: float) -> int:

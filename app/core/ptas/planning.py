@@ -81,16 +81,15 @@ def _promise(objective: Objective, r: int) -> Fraction:
 def _refusal(request: PlanRequest, r: int, excess: OverLimitError) -> TooLargeError:
     fitting = _finest_fit(request, r)
     if fitting is None:
+        reason = excess if r == PAPER_R else "is too large, even with the largest epsilon"
         return TooLargeError(
-            "engine",
-            f"the ptas graph for these jobs and bidders {excess}; a larger epsilon would not "
-            "help, so use engine 'lattice'",
+            "engine", f"the ptas graph for these jobs and bidders {reason}; use engine 'lattice'"
         )
     promise = _promise(request.options.objective, fitting)
     epsilon = Context(3, ROUND_CEILING).divide(promise.numerator, promise.denominator)
     return TooLargeError(
         "epsilon",
-        f"the ptas graph for this epsilon {excess}; epsilon {float(epsilon)} would fit, "
+        f"is too small: the ptas graph {excess}; epsilon {float(epsilon)} would fit, "
         "or use engine 'lattice'",
     )
 

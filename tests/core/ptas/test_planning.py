@@ -73,7 +73,7 @@ def test_too_large_a_graph_is_refused_before_any_of_it_is_built(case, epsilon, m
     with pytest.raises(TooLargeError, match="lattice") as refusal:
         ptas.choose(request)
     assert refusal.value.field == "engine"
-    assert case in refusal.value.message
+    assert ("largest epsilon" if epsilon else case) in refusal.value.message
     with pytest.raises(TooLargeError, match="lattice"):
         ptas.build(request, {"r": 5})
 
