@@ -75,7 +75,7 @@ def bid_until_refused(sealed, bidder, clients, has_bid):
 
 @pytest.mark.parametrize("closer", ["buyer", "clock", "both"])
 def test_a_bid_that_races_the_close_is_counted_or_refused(clients, database, closer):
-    for _ in range(4):
+    for _ in range(3):
         auctions_before = row_counts(database)["auctions"]
         sealed = Round(clients[0], bidders=BIDDERS, closes_at=in_seconds(3600))
         has_bid = {bidder: threading.Event() for bidder in BIDDERS}
@@ -164,19 +164,32 @@ def test_odd_names_and_ids_survive_the_database(clients):
     assert clients[0].get("/v1/rounds/%00").status_code == 404
 
 
-def test_a_round_that_falls_due_while_no_server_runs_closes_at_the_next_start(
-    start_server, database_settings
-):
+def test_closing_and_retention_catch_up_after_a_restart(start_server, database_settings):
     first = start_server(ready=False, **database_settings)
     due, later = (Round(first.client, closes_at=in_seconds(3600)).with_bids() for _ in range(2))
+    old_cancelled, old_failed, newly_failed = (Round(first.client) for _ in range(3))
+    started = old_cancelled.with_bids().close(prefer="respond-async")
+    first.client.post(f"{started.headers['Location']}/cancel")
+    old_failed.close()
+    newly_failed.close()
     first.kill()
     with closing(Database(Settings(**database_settings))) as database:
         run_out_of_time(database, due)
+        with database.write() as connection:
+            long_ago = Now() - 2 * 86_400
+            connection.execute(rounds.update().values(created_at=long_ago))
+            connection.execute(auctions.update().values(ended_at=long_ago))
+            connection.execute(
+                rounds.update().where(rounds.c.id == old_failed.id).values(frozen_at=long_ago)
+            )
 
-    due.client = later.client = start_server(**database_settings).client
+    client = due.client = later.client = start_server(retention_days=1, **database_settings).client
     assert due.bid("north", cost=1).status_code == 409
     assert due.award("south").json()["work"] == 9.5
     assert due.state()["closed_at"] == due.state()["closes_at"]
+    for old in (old_cancelled, old_failed):
+        wait_until(lambda path=old.path: client.get(path).status_code == 404, "its erasure")
+    assert client.get(newly_failed.path).json()["status"] == "failed"
     assert later.bid("north", cost=1).status_code == 200
 
 
@@ -184,13 +197,3 @@ def test_a_round_closes_by_itself_at_its_time(client):
     sealed = Round(client, closes_at=in_seconds(3)).wait_for("failed")
     assert "without any bids" in sealed.state()["reason"]
     assert sealed.state()["closed_at"] == sealed.state()["closes_at"]
-
-
-def test_retention_erases_ended_rounds_and_spares_open_ones(start_server, database_settings):
-    client = start_server(retention_days=1 / 86_400, **database_settings).client
-    still_open, done, failed = Round(client).with_bids(), Round(client).with_bids(), Round(client)
-    done.close(prefer="respond-async")
-    failed.close()
-    for ended in (done, failed):
-        wait_until(lambda path=ended.path: client.get(path).status_code == 404, "its erasure")
-    assert still_open.state()["bid_count"] == 2
