@@ -1,14 +1,15 @@
 """A bidder's work, payment and profit at every bid, lower ones too.
 
 An award's curve starts at the bidder's own bid. The rest comes from a *probe*: the same auction
-with that bid lowered to the least that is valid. A curve does not depend on where it starts, so
-the probe's curve is the whole one, and its start says nothing about the rivals.
+with that bid lowered until the bidder gets all the work that it can. A curve does not depend on
+where it starts, so the probe's curve is the whole one.
 
 A probe is queued like any auction, under an owner that no key stands for.
 """
 
 import hashlib
 import json
+import math
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any, Protocol
@@ -23,6 +24,7 @@ from app.service.round_terms import checked_auction, to_json
 from app.service.schemas import Allocation, Bid, CurveStep, Status
 from app.service.schemas.explanations import ExplainedStep, Explanation
 
+_LEAST_BID = float(SMALLEST)
 # Fixed sentences, since a probe's own error may speak of rivals and their bids.
 _FAILED = "What lower bids would have brought could not be worked out within the service's limits."
 _UPGRADED = (
@@ -109,7 +111,7 @@ class Case:
 
     def probe(self) -> Submission:
         """Raises `InputError` if the bidder was above the reserve and the auction has no room."""
-        lowered = {"bidder": self.award.bidder, "cost": float(SMALLEST)}
+        lowered = {"bidder": self.award.bidder, "cost": self._low_bid()}
         bids = [
             lowered if bid["bidder"] == self.award.bidder else bid for bid in self.request["bids"]
         ]
@@ -121,13 +123,36 @@ class Case:
         """The explanation, given the probe's status and, once that is done, its evidence."""
         curve, reason = self.award.curve, None
         if probed and self._is_like(probed):
-            curve = award_in(probed.result, self.award.bidder).curve
+            curve = self._whole_curve(probed)
         elif status not in ("queued", "running"):
             status, reason = "failed", _UPGRADED if probed else _FAILED
         steps = explain_steps(curve or [], self.cost)
         return Explanation(
             bidder=self.award.bidder, cost=self.cost, status=status, reason=reason, steps=steps
         )
+
+    def _low_bid(self) -> float:
+        """A power of ten at which all jobs weigh under half of the smallest one on any rival.
+
+        The least valid bid would do as well, but with a large p its loads' powers underflow, and
+        the solve falls back on slow exact arithmetic.
+        """
+        sizes = [job["size"] for job in self.request["jobs"] if job["size"] > 0]
+        rivals = [bid for bid in self.request["bids"] if bid["bidder"] != self.award.bidder]
+        reserve = self.request.get("reserve_cost") or math.inf
+        cheapest = min([reserve, *(float(Bid(**bid).exact_cost()) for bid in rivals)])
+        limit = max(cheapest * min(sizes) / (2 * math.fsum(sizes)), _LEAST_BID)
+        return max(float(f"1e{math.floor(math.log10(limit))}"), _LEAST_BID)
+
+    def _whole_curve(self, probed: Evidence) -> list[CurveStep]:
+        """The probe's curve, from the least valid bid if no lower one can win more."""
+        lowered = award_in(probed.result, self.award.bidder)
+        first, *rest = lowered.curve or []
+        unwon = {job["id"] for job in self.request["jobs"] if job["size"] > 0} - set(lowered.jobs)
+        # Under cover its load is the smallest, so it has the most that leaves each rival a job.
+        if not unwon or self.request.get("objective") == {"kind": "cover"}:
+            first = CurveStep(from_cost=_LEAST_BID, work=first.work)
+        return [first, *rest]
 
     def _is_like(self, probed: Evidence) -> bool:
         """Whether the probe ran as the auction would have, had the bidder bid that low."""

@@ -63,8 +63,9 @@ def test_each_step_is_what_that_bid_really_brings(client, engine, job_count, obj
             award["payment"] - award["load"]
         )
         spans = [(step, after["from_cost"]) for step, after in pairwise(steps)]
-        for step, end in [spans[0], *rng.sample(spans, min(4, len(spans)))]:
-            lie = (step["from_cost"] + end) / 2
+        lies = [(step, (step["from_cost"] + end) / 2) for step, end in spans]
+        assert steps[0]["from_cost"] == 1e-30
+        for step, lie in [(steps[0], 1e-30), *rng.sample(lies, min(4, len(lies)))]:
             bids = [
                 {"bidder": name, "cost": cost} for name, cost in (costs | {bidder: lie}).items()
             ]
@@ -74,6 +75,25 @@ def test_each_step_is_what_that_bid_really_brings(client, engine, job_count, obj
             assert (step["work"], step["payment"], step["profit"]) == pytest.approx(
                 (got["work"], got["payment"], profit), abs=1e-9
             )
+
+
+@pytest.mark.parametrize(
+    ("sizes", "costs"),
+    [
+        ([0, 5e-324, 1e30], {"north": 1, "south": 2}),
+        ([3], {"north": 1e-30, "south": 1e-30}),
+        ([1, 2], {"north": 4}),
+    ],
+    ids=["extreme sizes", "least bids", "no rival"],
+)
+def test_the_curve_is_whole_at_the_edges_of_what_is_valid(client, sizes, costs):
+    jobs = [{"id": f"j{number}", "size": size} for number, size in enumerate(sizes)]
+    sealed = Round(client, jobs=jobs).with_bids(costs)
+    sealed.close()
+    explained, award = sealed.explanation("north").json(), sealed.award("north").json()
+    assert (explained["status"], explained["steps"][0]["from_cost"]) == ("done", 1e-30)
+    best = max(step["profit"] for step in explained["steps"])
+    assert best == pytest.approx(award["payment"] - award["load"])
 
 
 def test_a_buyer_gets_the_same_explanation_of_a_plain_auction(client):

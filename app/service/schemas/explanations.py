@@ -31,4 +31,4 @@ class Explanation(Reply):
     reason: str | None
     """Why that failed."""
     steps: list[ExplainedStep]
-    """Once `done`, from the lowest valid bid, 1e-30. Otherwise the award's own curve, if any."""
+    """Once `done`, from a bid next to 0 upward. Otherwise the award's own curve, if any."""
