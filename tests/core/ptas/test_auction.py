@@ -138,11 +138,29 @@ def test_a_curve_worked_by_hand():
     assert outcome.curves[0] == [(Fraction(1, 4), 5), (Fraction(2, 5), 3), (1, 2), (2.5, 0)]
 
 
-def test_steps_just_past_a_giant_job_are_not_lost_to_a_rounded_root():
-    for p in (2, 2.5, 3):
-        for giant in range(2**40, 2**40 + 4):
-            sizes = [1, 2, 4, 9, giant]
-            check_against_enumeration(topology_for(sizes, 3), sizes, [7, 3, 1], None, LpNorm(p))
+@pytest.mark.parametrize(
+    ("sizes", "costs", "p"),
+    [
+        ([1, 6, 8, 2**40 + 4, 2**40 + 4], [1, 7, 1], 2),
+        ([5, 8, 9, 2**41 + 4, 2**41 + 4], [7, 1, 10**7], 3),
+    ],
+)
+def test_steps_just_past_a_giant_job_are_not_lost_to_a_rounded_root(sizes, costs, p):
+    check_against_enumeration(topology_for(sizes, 3, r=20), sizes, costs, None, LpNorm(p))
+
+
+@pytest.mark.parametrize(
+    ("sizes", "costs", "objective", "works"),
+    [
+        # Works 5 and 0 give 25, and so do 4 and 1: 16 + 9.
+        ([1, 2, 2], [1, 3], LpNorm(2), (4, 1)),
+        # Loads 3 and 3 cost 6, and so do 2 and 4, the second of which is on the kink.
+        ([1, 2, 3], [1, 1], Convex([(0, 0), (4, 4), (5, 7)]), (3, 3)),
+    ],
+)
+def test_a_tie_by_coincidence_gives_the_fastest_the_least_work(sizes, costs, objective, works):
+    owners = run(topology_for(sizes, 2), sizes, costs, objective).owners
+    assert works_of(sizes, owners, 2) == works
 
 
 def test_equal_bids_put_the_later_id_in_the_faster_layer():
