@@ -184,9 +184,9 @@ class SolverPool:
                 self._shelve(self._start_solver())
                 return
             except Exception:
-                if not self._closed.is_set():
+                # A signal to the whole group kills a starting solver, just before the pool closes.
+                if not self._closed.wait(_RESTART_SECONDS):
                     log.exception("a solver failed to start; `truespan compile` shows why")
-                self._closed.wait(_RESTART_SECONDS)
 
     def _start_solver(self) -> SolverProcess:
         solver = SolverProcess()
