@@ -30,6 +30,7 @@ export function linksOf(roundId) {
 
 export function linkControls(bidder, link) {
   const text = h("input", {
+    class: "minor",
     readonly: true,
     value: link,
     "aria-label": `Link for ${bidder}`,
@@ -42,6 +43,7 @@ export function linkControls(bidder, link) {
       setTimeout(() => fill(copy, "Copy"), 2000);
     } catch {
       // There is no clipboard over plain HTTP: leave the link selected, ready to copy by hand.
+      text.classList.remove("minor");
       text.focus();
     }
   });

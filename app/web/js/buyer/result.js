@@ -37,7 +37,7 @@ function awardPanels(auction, costs, signal) {
     idColumn("Bidder", (award) => award.bidder),
     numberColumn("Payment", (award) => award.payment),
     minor(numberColumn("Load (cost)", (award) => award.load)),
-    numberColumn("Work", (award) => award.work),
+    minor(numberColumn("Work", (award) => award.work)),
     minor(numberColumn("Bid", (award) => costs.get(award.bidder))),
     minor(numberColumn("Jobs", (award) => award.jobs.length)),
     { title: h("span", { class: "unseen" }, "Explanation"), numeric: true, cell: explainButton },
