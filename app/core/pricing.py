@@ -12,23 +12,19 @@ import math
 from abc import ABC, abstractmethod
 from bisect import bisect_right
 from collections.abc import Mapping
-from decimal import Context, Decimal
 from fractions import Fraction
 from functools import cache
 from typing import Any, TypeAlias
 
 from app.core.market import Market, Step
 from app.core.objectives import Convex, LpNorm
+from app.core.powers import MANTISSA_BITS, Binary, Power
 from app.core.sparse import Sparse
 
 Exact: TypeAlias = Any
 """An int, or for very large p a `Sparse`. Values of one pricing add and compare."""
-_Binary: TypeAlias = tuple[int, int]
-"""The number mantissa x 2^exponent."""
 
 _DENSE_P = 64
-_DIGITS = 40
-_BITS = 136
 
 
 class Pricing(ABC):
@@ -147,29 +143,12 @@ class _RoundedPowerPricing(Pricing):
     def __init__(self, market: Market, p: Fraction) -> None:
         super().__init__(market)
         self._p, self._is_sparse = p, p > _DENSE_P
-        self._context = Context(prec=_DIGITS + 6 + len(str(int(p))))
-        self._decimal_p = self._decimal(p)
-        self._ln2 = self._context.ln(Decimal(2))
-        self._work_power = cache(self._power)
+        self._power = cache(Power(p))
         self._costs = [self._power(cost) for cost in market.costs]
         # Ints are scaled so that the least possible term has exponent 0.
-        self._shift = 0 if self._is_sparse else _BITS - min(power for _, power in self._costs)
+        least = min(exponent for _, exponent in self._costs)
+        self._shift = 0 if self._is_sparse else MANTISSA_BITS - least
         self.zero = Sparse() if self._is_sparse else 0
-
-    def _decimal(self, number: Fraction | int) -> Decimal:
-        return self._context.divide(Decimal(number.numerator), Decimal(number.denominator))
-
-    def _power(self, base: Fraction | int) -> _Binary:
-        """base^p, by way of its binary logarithm so that nothing overflows."""
-        if not base:
-            return 0, 0
-        if self._p.denominator == 2 and not self._is_sparse and isinstance(base, int):
-            return math.isqrt(base**self._p.numerator << 2 * _BITS), -_BITS
-        context = self._context
-        logarithm = context.multiply(context.ln(self._decimal(base)), self._decimal_p)
-        whole = math.floor(context.divide(logarithm, self._ln2))
-        rest = context.exp(context.fma(Decimal(-whole), self._ln2, logarithm))
-        return int(context.multiply(rest, Decimal(1 << _BITS))), whole - _BITS
 
     def _exact(self, mantissa: int, exponent: int) -> Exact:
         if self._is_sparse:
@@ -178,19 +157,21 @@ class _RoundedPowerPricing(Pricing):
 
     def term(self, work: int, bidder: int) -> Exact:
         (work_mantissa, work_exponent), (mantissa, exponent) = (
-            self._work_power(work),
+            self._power(work),
             self._costs[bidder],
         )
         return self._exact(work_mantissa * mantissa, work_exponent + exponent)
 
     def _crossing(self, more: int, more_rest: Exact, less: int, less_rest: Exact) -> Fraction:
-        run = Sparse.of(*self._work_power(more)).minus(Sparse.of(*self._work_power(less)))
-        if self._is_sparse:
-            return _root(less_rest.minus(more_rest), run, self._p)
-        return _root((less_rest - more_rest, -self._shift), run, self._p)
+        (high, exponent), (low, low_exponent) = self._power(more), self._power(less)
+        run = high - (low >> exponent - low_exponent) if low else high
+        rise = (
+            less_rest.minus(more_rest) if self._is_sparse else (less_rest - more_rest, -self._shift)
+        )
+        return _root(rise, (run, exponent), self._p)
 
 
-def _root(above: _Binary, below: _Binary, p: Fraction) -> Fraction:
+def _root(above: Binary, below: Binary, p: Fraction) -> Fraction:
     """(above / below)^(1/p), to within a few units in a double's last place."""
     shift = above[0].bit_length() - below[0].bit_length()
     near_one = (above[0] << max(0, -shift)) / (below[0] << max(0, shift))

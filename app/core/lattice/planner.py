@@ -5,14 +5,14 @@ it saves on made-up bids against the work that it adds to an auction.
 """
 
 import math
-from contextlib import suppress
+from collections import deque
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from app.core.errors import TooLargeError
-from app.core.lattice.chains import ChainRecipe, LatticeTooLargeError
+from app.core.lattice.chains import ChainRecipe
 from app.core.lattice.proofs import proven_ratio, proving_lattice
 from app.core.lattice.recipe import Recipe, write_recipes
 from app.core.lattice.shapes import Shape, recipe_for, turned
@@ -25,24 +25,26 @@ from app.core.topology import PlanRequest
 class _Effort(NamedTuple):
     budget: float
     """The multiple of the usual budget that is worth `_GAP`."""
+    wall: float
+    """Past this much work its price climbs so fast that hardly any gap is worth it."""
     trials: int
     markets: int
 
 
 _EFFORTS = {
-    "fast": _Effort(budget=0.03, trials=12, markets=3),
-    "balanced": _Effort(budget=1.0, trials=36, markets=5),
-    "best": _Effort(budget=30.0, trials=120, markets=8),
+    "fast": _Effort(budget=0.03, wall=2e9, trials=12, markets=3),
+    "balanced": _Effort(budget=1.0, wall=1.2e10, trials=48, markets=5),
+    "best": _Effort(budget=30.0, wall=5e10, trials=120, markets=8),
 }
 _GAP = 0.003
-# Past this many budgets the price of work climbs so fast that hardly any gap is worth it.
-_WALL = 16
+# A smaller saving in price may well be chance.
+_NOISE = 0.01
 _STARTS = (
     Shape(),
     Shape(chains=1, fine_slack=2),
     Shape(chains=3, slack=2),
     Shape(giants=3, medium=3, chains=1, slack=0, fine_slack=3, grain=4),
-    Shape(giants=3, spread=4, grain=4),
+    Shape(giants=3, spread=6, grain=4),
 )
 
 
@@ -85,63 +87,78 @@ def choose(request: PlanRequest) -> dict[str, Any]:
 
 
 class _Tuner:
+    """Looks for the recipe with the least price: its gap in `gap`s plus its work in `budget`s."""
+
     def __init__(self, request: PlanRequest) -> None:
         objective, bidders = request.options.objective, request.bidder_count
         self.request, self.effort = request, _EFFORTS[request.options.effort]
-        self.markets = made_up_costs(bidders, self.effort.markets)
-        usual = 1e6 * max(bidders, 12) ** 1.5 + 4e5 * min(len(request.sizes), 1000)
-        self.budget = self.effort.budget * min(usual, 1e10)
+        # Jobs that fill much of a share make the gap hang on the bids: look harder, at more bids.
+        largest = int(request.sizes[-1]) * bidders / int(request.sizes.sum())
+        lumpiness = min(1.0, max(0.0, (largest - 0.25) / 0.25))
+        self.markets = made_up_costs(bidders, round(self.effort.markets * (1 + lumpiness)))
+        usual = 6e5 * max(bidders, 12) ** 1.5 + 400 * min(len(request.sizes), 1000) ** 2
+        self.budget = self.effort.budget * min(usual * (1 + 6 * lumpiness), 1e10)
+        self.wall = min(16 * self.budget, self.effort.wall)
         self.gap = _GAP
         if isinstance(objective, LpNorm):  # A norm feels a missed share to the second order only.
-            self.gap = max(_GAP, min(0.1, math.sqrt(_GAP / float(objective.p - 1)) / 2))
-        self.limit = 8_000_000 // max(bidders, 64)
-        self.trials: dict[Recipe, Trial | None] = {}
+            self.gap = max(_GAP, min(0.1, math.sqrt(_GAP / float(objective.p - 1))))
+        self.trials: dict[Recipe, Trial] = {}
         self.least_losses: Floats | float = math.inf
-        self.spent = 0.0
+        # The last resort, when there are too many bidders for anything finer: one step each.
+        self.best: Recipe = (ChainRecipe(len(request.sizes), "even", int(request.sizes.sum())),)
+        self.shape = Shape()
 
-    def trial(self, recipe: Recipe | None) -> Trial | None:
-        if recipe and recipe not in self.trials:
-            self.trials[recipe] = None
-            with suppress(LatticeTooLargeError):
-                self.trials[recipe] = try_lattice(self.request, recipe, self.markets, self.limit)
-            if trial := self.trials[recipe]:
+    def best_recipe(self) -> Recipe:
+        for shape in _STARTS:
+            self._adopts(shape, self.wall)
+        for grain in reversed(range(self.shape.grain)):
+            if self.best not in self.trials:
+                self._adopts(Shape(grain=grain), 2 * self.wall)
+        moves = deque((dial, way) for dial in range(len(self.shape)) for way in (1, -1))
+        idle = 0
+        while idle < len(moves) and self._has_allowance():
+            idle = 0 if self._turn(*moves[0]) else idle + 1
+            moves.rotate(-1)
+        return self.best
+
+    def _turn(self, dial: int, way: int) -> bool:
+        """Turn one dial for as long as that pays. Whether it did."""
+        start = self.best
+        for shape in turned(self.shape, dial, way):
+            if recipe_for(self.request, shape) == self.best:
+                continue
+            present = self.trials[self.best].effort if self.best in self.trials else math.inf
+            most_effort = min(2 * self.wall, 8 * present + self.budget)
+            if not (self._has_allowance() and self._adopts(shape, most_effort)):
+                break
+        return self.best != start
+
+    def _adopts(self, shape: Shape, most_effort: float) -> bool:
+        recipe = recipe_for(self.request, shape)
+        if recipe is None:
+            return False
+        if recipe not in self.trials:
+            trial = self.trials[recipe] = try_lattice(
+                self.request, recipe, self.markets, most_effort
+            )
+            if trial.losses is not None:
                 self.least_losses = np.minimum(self.least_losses, trial.losses)
-                self.spent += trial.spent
-        return self.trials[recipe] if recipe else None
+        if self._price(recipe) >= self._price(self.best) - _NOISE:
+            return False
+        self.best, self.shape = recipe, shape
+        return True
 
-    def price(self, trial: Trial | None) -> float:
-        if trial is None:
+    def _price(self, recipe: Recipe) -> float:
+        trial = self.trials.get(recipe)
+        if trial is None or trial.losses is None:
             return math.inf
         # A lattice that fails one market badly is worse than one that is a little off in all.
         gaps = (trial.losses - self.least_losses) / self.gap
-        effort = trial.effort / self.budget
-        return float(np.mean(gaps + gaps * gaps / 2)) + effort * (1 + (effort / _WALL) ** 3)
+        effort = trial.effort / self.budget * (1 + (trial.effort / self.wall) ** 3)
+        return float(np.mean(gaps + gaps * gaps / 2)) + effort
 
-    def is_exhausted(self, best: Recipe | None) -> bool:
-        trial = self.trial(best)
-        allowance = self.budget + (min(trial.effort, _WALL * self.budget) if trial else math.inf)
-        return len(self.trials) >= self.effort.trials or self.spent > allowance
-
-    def best_recipe(self) -> Recipe:
-        request = self.request
-        starts = {shape: self.trial(recipe_for(request, shape)) for shape in _STARTS}
-        best = min(starts, key=lambda shape: self.price(starts[shape]))
-        present = recipe_for(request, best)
-        moves = [(dial, way) for dial in range(len(best)) for way in (1, -1)]
-        idle = 0
-        while idle < len(moves):
-            move, idle = moves.pop(0), idle + 1
-            moves.append(move)
-            for shape in turned(best, *move):
-                recipe = recipe_for(request, shape)
-                if recipe == present:
-                    continue
-                if self.is_exhausted(present):
-                    break
-                if self.price(self.trial(recipe)) >= self.price(self.trial(present)):
-                    break
-                best, present, idle = shape, recipe, 0
-        if present and self.trial(present):
-            return present
-        # Too many bidders for anything finer: one step each.
-        return (ChainRecipe(len(request.sizes), "even", int(request.sizes.sum())),)
+    def _has_allowance(self) -> bool:
+        """Planning may cost about as much as the auction that it plans."""
+        auction = self.trials[self.best].effort if self.best in self.trials else math.inf
+        spent = sum(trial.spent for trial in self.trials.values())
+        return len(self.trials) < self.effort.trials and spent < (self.budget + auction) / 2

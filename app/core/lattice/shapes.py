@@ -12,10 +12,12 @@ from app.core.lattice.recipe import Recipe, size_classes
 from app.core.topology import PlanRequest
 
 # A job is a giant if it exceeds this many average shares.
-_GIANT_SHARES = (np.inf, 2.0, 1.4, 1.0, 0.7, 0.5, 0.35, 0.25, 0.17, 0.1)
-_GIANT_SPREADS = tuple(Fraction(percent, 100) for percent in (400, 200, 150, 125, 112, 105, 100))
-# Jobs down to this part of the least giant's size make a chain that need not keep pace.
-_MEDIUM_PARTS = (1.0, 0.7, 0.5, 0.35, 0.25, 0.15)
+_GIANT_SHARES = (2.0**20, 2.0, 1.4, 1.0, 0.7, 0.5, 0.35, 0.25, 0.17, 0.1)
+_GIANT_SPREADS = tuple(
+    Fraction(percent, 100) for percent in (400, 200, 150, 125, 112, 105, 102, 101, 100)
+)
+# Other jobs above this many average shares make one chain that need not keep pace.
+_MEDIUM_SHARES = (2.0**20, 0.7, 0.5, 0.35, 0.25, 0.17, 0.1)
 _BODY_CHAINS = (1, 2, 3, 4, 5, 6, 7)
 # The finest chain's part of the body's work, relative to what equal steps would give it.
 _FINE_PARTS = (0.25, 0.5, 1.0, 2.0, 4.0)
@@ -41,7 +43,7 @@ class Shape(NamedTuple):
 _DIALS = (
     _GIANT_SHARES,
     _GIANT_SPREADS,
-    _MEDIUM_PARTS,
+    _MEDIUM_SHARES,
     _BODY_CHAINS,
     _FINE_PARTS,
     _SLACKS,
@@ -62,8 +64,8 @@ def recipe_for(request: PlanRequest, shape: Shape) -> Recipe | None:
     """Giants in classes of their own, then a body of chains by size that keep pace."""
     sizes, bidders = request.sizes, request.bidder_count
     share = int(sizes.sum()) / bidders
-    edge = min(share * _GIANT_SHARES[shape.giants], int(sizes[-1]))
-    edges = [int(edge * Fraction(_MEDIUM_PARTS[shape.medium])), int(edge)]
+    giant = min(int(share * _GIANT_SHARES[shape.giants]), int(sizes[-1]))
+    edges = [min(int(share * _MEDIUM_SHARES[shape.medium]), giant), giant]
     count, not_giants = np.searchsorted(sizes, edges, side="right").tolist()
     classes = size_classes(sizes[not_giants:], _GIANT_SPREADS[shape.spread])
     if classes is not None and count < not_giants:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from app.core.lattice.bottleneck import Winner, new_search, optimum
-from app.core.lattice.chains import Chain, make_chains
+from app.core.lattice.chains import Chain, LatticeTooLargeError, make_chains
 from app.core.lattice.ladder import make_ladder
 from app.core.lattice.loads import Costs
 from app.core.lattice.recipe import Recipe
@@ -23,11 +23,13 @@ from app.core.topology import PlanRequest
 
 _SAMPLED_STEPS = 10
 _EFFORT_PER_STEP = 3000  # Outside the kernels.
-_EFFORT_PER_EXACT_STATE = 6000
+_EFFORT_PER_EXACT_STATE = 25_000
+_LEAST_EFFORT_PER_ROW = 20_000
+_MAX_ENTRIES = 8_000_000  # Rows, or for sums states, times bidders.
 
 
 class Trial(NamedTuple):
-    losses: Floats
+    losses: Floats | None
     """The logarithm of each made-up auction's value, turned so that less is better."""
     effort: float
     """The work of one whole auction, payments included."""
@@ -36,54 +38,54 @@ class Trial(NamedTuple):
 
 
 def made_up_costs(bidder_count: int, markets: int) -> list[Costs]:
-    """Costs spread over a factor of 4: rising with the id, falling with it, and shuffled."""
+    """Random costs within a factor of 4. The second set rises with the id, and the third falls."""
     state, tables = 1, []
     for market in range(markets):
-        draws = []
-        for _ in range(2 * bidder_count):
+        costs = []
+        for _ in range(bidder_count):
             state = (state * 6364136223846793005 + 1442695040888963407) % 2**64
-            draws.append(state >> 54)
-        costs = [1024 + 3 * (1024 * at + draws[at]) // bidder_count for at in range(bidder_count)]
-        if market == 2:
-            costs.reverse()
-        elif market != 1:
-            costs = [cost for _, cost in sorted(zip(draws[bidder_count:], costs, strict=True))]
+            costs.append(1024 + 3 * (state >> 54))
+        if market in (1, 2):
+            costs.sort(reverse=market == 2)
         tables.append(Costs.of([Fraction(cost) for cost in costs]))
     return tables
 
 
 def try_lattice(
-    request: PlanRequest, recipe: Recipe, markets: list[Costs], limit: int
-) -> Trial | None:
-    """None if it cannot cover. Raises `LatticeTooLargeError` past `limit` rows or sum states.
+    request: PlanRequest, recipe: Recipe, markets: list[Costs], most_effort: float
+) -> Trial:
+    """Stops short, with no losses, at a lattice that is too large, too dear or cannot cover.
 
     A sum of f is judged by makespan and cover together, which see both ways of missing a share.
     """
     objective, bidders = request.options.objective, request.bidder_count
     chains = make_chains(request.sizes, bidders, recipe)
-    can_cover = sum(chain.length for chain in chains) >= bidders
-    if is_bottleneck(objective):
-        sides, effort = [objective.kind == "cover"], 0.0
-    else:
-        sides, effort = (
-            [False, True][: 1 + (len(request.sizes) >= bidders)],
-            _sum_effort(chains, bidders, limit),
-        )
-    if sides[-1] and not can_cover:
-        return None
+    sides = [objective.kind == "cover"]
+    if not is_bottleneck(objective) and len(request.sizes) >= bidders:
+        sides.append(True)
+    losses: list[float] = []
+    effort, spent = 0.0, 400_000 + 30.0 * len(request.sizes)
+    if sides[-1] and sum(chain.length for chain in chains) < bidders:
+        return Trial(None, effort, spent)
 
-    losses, spent = [], 20.0 * len(request.sizes)
-    for is_cover in sides:
-        rows = make_rows(chains, is_cover, limit)
-        search = new_search([rows], is_cover, bidders)
-        winners = [optimum(search, costs) for costs in markets]
-        for costs, (threshold, *_) in zip(markets, winners, strict=True):
-            value = threshold.work * costs.approximate[threshold.bidder]
-            losses.append(-math.log(value) if is_cover else math.log(value))
-        if is_bottleneck(objective):
-            effort = _curve_effort(search, markets[0], winners[0])
-        spent += 500_000 + 100 * rows.positions.size + int(search.frontiers.effort[0])
-    return Trial(np.array(losses), effort, spent)
+    limit = min(_MAX_ENTRIES // max(bidders, 64), 1000 + int(most_effort / _LEAST_EFFORT_PER_ROW))
+    try:
+        if not is_bottleneck(objective):
+            effort = _sum_effort(chains, bidders, limit)
+        for is_cover in sides if effort <= most_effort else ():
+            rows = make_rows(chains, is_cover, limit)
+            search = new_search([rows], is_cover, bidders)
+            for costs in markets:
+                winner = optimum(search, costs)
+                value = winner.threshold.work * costs.approximate[winner.threshold.bidder]
+                losses.append(-math.log(value) if is_cover else math.log(value))
+                effort = effort or _curve_effort(search, costs, winner)
+                if effort > most_effort:
+                    break
+            spent += 500_000 + 100 * rows.positions.size + int(search.frontiers.effort[0])
+    except LatticeTooLargeError:
+        return Trial(None, math.inf, spent)
+    return Trial(np.array(losses) if effort <= most_effort else None, effort, spent)
 
 
 def _curve_effort(search: Search, costs: Costs, winner: Winner) -> float:

@@ -1,0 +1,52 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/pip install --quiet --constraint constraints.txt
+
+.PHONY: run test lint format bench clients openapi pins
+
+# make run ARGS="--port 9000"
+run: .venv/run.stamp
+	$(BIN)/truespan serve $(ARGS)
+
+# Kernels are compiled first, once, so that the test processes share them.
+test: .venv/dev.stamp
+	$(BIN)/truespan compile
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+
+lint: .venv/dev.stamp
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+format: .venv/dev.stamp
+	$(BIN)/ruff check --fix .
+	$(BIN)/ruff format .
+
+# make bench DATA=folder, where the folder holds real/ and pcmax/
+bench: .venv/bench.stamp
+	$(BIN)/python -m benchmarks.auctions $(if $(DATA),--data "$(DATA)") $(ARGS)
+
+clients: .venv/dev.stamp
+	$(BIN)/python scripts/generate_clients.py
+
+openapi: .venv/run.stamp
+	$(BIN)/python -m app.api.openapi
+
+# Pins every dependency at its newest version.
+pins:
+	$(PYTHON) -m venv --clear build/pins
+	build/pins/bin/pip install --quiet ".[dev,bench]"
+	build/pins/bin/pip freeze --exclude truespan > constraints.txt
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Truespan needs Python 3.11 or later: try make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+
+.venv/run.stamp: pyproject.toml constraints.txt | $(BIN)/python
+	$(PIP) --editable .
+	@touch $@
+
+.venv/%.stamp: pyproject.toml constraints.txt | $(BIN)/python
+	$(PIP) --editable ".[$*]"
+	@touch $@
