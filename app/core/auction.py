@@ -1,12 +1,14 @@
 """An auction as the buyer poses it, checked and put in an order that its spelling cannot change."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import math
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
 
 from app.core.errors import InputError
-from app.core.numbers import LARGEST, SMALLEST, Ints, Number, exact, positive, to_grid
+from app.core.numbers import LARGEST, SMALLEST, Ints, Number, Ratio, exact, positive, to_grid
 from app.core.objectives import Cover
 from app.core.topology import Options, PlanRequest
 
@@ -15,7 +17,7 @@ class Auction:
     """Jobs (id to size), bids (bidder to cost per unit of work) and the buyer's terms.
 
     Raises `InputError` unless the auction is well posed. Treat its attributes as read-only:
-    `jobs` and `bids` are exact and sorted by id.
+    `jobs` and `bids` are sorted by id, and `admitted` lists the bidders within the reserve.
     """
 
     def __init__(
@@ -32,7 +34,8 @@ class Auction:
         self.reserve_cost = None if reserve_cost is None else positive(reserve_cost, "reserve_cost")
         _check_ids(jobs, "jobs", "id")
         _check_ids(bids, "bids", "bidder")
-        self.jobs = dict(sorted(zip(jobs, _read_sizes(jobs.values()), strict=True)))
+        sizes = dict(zip(jobs, _read_sizes(jobs.values()), strict=True))
+        self.jobs = {job: jobs[job] for job in sorted(jobs)}
         costs = (positive(cost, f"bids[{at}].cost") for at, cost in enumerate(bids.values()))
         self.bids = dict(sorted(zip(bids, costs, strict=True)))
         self.admitted = [
@@ -42,7 +45,7 @@ class Auction:
         ]
         self._check_reserve()
 
-        self.grid = to_grid(list(self.jobs.values()))
+        self.grid = to_grid([sizes[job] for job in self.jobs])
         self.plan_request = _request(self.grid.sizes, len(self.admitted), self.options)
 
     def _check_reserve(self) -> None:
@@ -91,17 +94,20 @@ def _check_ids(named: Mapping[str, Number], field: str, key: str) -> None:
             raise InputError(f"{field}[{at}].{key}", "must be text that is not empty")
 
 
-def _read_sizes(given: Iterable[Number]) -> Sequence[Fraction | int]:
-    sizes = [
-        size if type(size) is int else exact(size, f"jobs[{at}].size")
-        for at, size in enumerate(given)
-    ]
-    ceiling = LARGEST.numerator
-    for at, size in enumerate(sizes):
-        if size.numerator < 0:
+def _read_sizes(given: Iterable[Number]) -> list[Ratio]:
+    sizes, ceiling = [], LARGEST.numerator
+    for at, size in enumerate(given):
+        if type(size) is int:
+            above, below = size, 1
+        elif type(size) is float and math.isfinite(size):
+            above, below = Decimal(repr(size)).as_integer_ratio()
+        else:
+            above, below = exact(size, f"jobs[{at}].size").as_integer_ratio()
+        if above < 0:
             raise InputError(f"jobs[{at}].size", "is negative; give 0 or more")
-        if size.numerator > ceiling * size.denominator:
+        if above > ceiling * below:
             raise InputError(f"jobs[{at}].size", "is above 1e30; use another unit")
-    if not any(size >= SMALLEST for size in sizes):
+        sizes.append((above, below))
+    if not any(Fraction(*size) >= SMALLEST for size in sizes):
         raise InputError("jobs", "has no size of at least 1e-30; give a job a positive size")
     return sizes

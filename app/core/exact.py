@@ -24,7 +24,7 @@ _MAX_SIZES = 24
 
 def _effort(request: PlanRequest) -> float:
     """An estimate of the auction's work. 1 is a fraction of a second, and at worst some seconds."""
-    counts = np.unique(request.sizes, return_counts=True)[1].tolist()
+    counts: list[int] = np.unique(request.sizes, return_counts=True)[1].tolist()
     if len(counts) > _MAX_SIZES:
         return math.inf
     subsets = math.prod(count + 1 for count in counts)
@@ -50,7 +50,7 @@ def choose(request: PlanRequest) -> dict[str, Any]:
         raise TooLargeError(
             "engine",
             f"`exact` cannot finish {len(request.sizes)} jobs of these sizes on "
-            f"{request.bidder_count} bidders; use `lattice` or `auto`, or post fewer distinct sizes",
+            f"{request.bidder_count} bidders; use `lattice` or `auto`",
         )
     return {}
 

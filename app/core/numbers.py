@@ -13,6 +13,8 @@ from numpy.typing import NDArray
 from app.core.errors import InputError
 
 Number: TypeAlias = int | float | Fraction | Decimal
+Ratio: TypeAlias = tuple[int, int]
+"""Numerator and denominator: a Fraction without the cost of making one per job."""
 Ints: TypeAlias = NDArray[np.int64]
 Floats: TypeAlias = NDArray[np.float64]
 
@@ -60,18 +62,18 @@ class Grid:
     is_rounded: bool
 
 
-def to_grid(sizes: Sequence[Fraction | int]) -> Grid:
+def to_grid(sizes: Sequence[Ratio]) -> Grid:
     """Scale non-negative sizes to integers: exactly if they fit, else to a power of ten.
 
     The grid depends on the multiset of sizes alone. When it rounds, its unit is below 1e-17 of
     the total, and a positive size stays positive.
     """
     denominator = 1
-    for divisor in {size.denominator for size in sizes}:
+    for divisor in {below for _, below in sizes}:
         denominator = math.lcm(denominator, divisor)
         if denominator.bit_length() > 256:
             return _round_to_grid(sizes)
-    scaled = [size.numerator * (denominator // size.denominator) for size in sizes]
+    scaled = [above * (denominator // below) for above, below in sizes]
     common = math.gcd(*scaled)
     if sum(scaled) // common > MAX_TOTAL_WORK:
         return _round_to_grid(sizes)
@@ -79,16 +81,14 @@ def to_grid(sizes: Sequence[Fraction | int]) -> Grid:
     return Grid(whole, Fraction(common, denominator), is_rounded=False)
 
 
-def _round_to_grid(sizes: Sequence[Fraction | int]) -> Grid:
-    total = Fraction(math.fsum(size.numerator / size.denominator for size in sizes))
+def _round_to_grid(sizes: Sequence[Ratio]) -> Grid:
+    total = Fraction(math.fsum(above / below for above, below in sizes))
     unit = Fraction(1, 10**50)
     while total > unit * 2 * 10**18:
         unit *= 10
-    up, down = unit.denominator, unit.numerator
+    down, up = unit.as_integer_ratio()
     rounded = [
-        max(1, (2 * size.numerator * up + size.denominator * down) // (2 * size.denominator * down))
-        if size
-        else 0
-        for size in sizes
+        above and max(1, (2 * above * up + below * down) // (2 * below * down))
+        for above, below in sizes
     ]
     return Grid(np.array(rounded, dtype=np.int64), unit, is_rounded=True)

@@ -3,10 +3,11 @@
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from threading import Event
-from typing import TypeVar
+from typing import TypeAlias, TypeVar
 
 from app.core.market import Progress
 
+Pause: TypeAlias = Callable[[], None]
 Memory = TypeVar("Memory")
 Answer = TypeVar("Answer")
 
@@ -18,7 +19,7 @@ class _AbandonedError(Exception):
 def for_each(
     weights: Sequence[int],
     new_memory: Callable[[], Memory],
-    task: Callable[[Memory, int, Callable[[], None]], Answer],
+    task: Callable[[Memory, int, Pause], Answer],
     progress: Progress,
     threads: int,
 ) -> list[Answer]:
@@ -39,7 +40,7 @@ def for_each(
     def report() -> None:
         progress(sum(finished) / total)
 
-    def serve(pause: Callable[[], None]) -> None:
+    def serve(pause: Pause) -> None:
         memory = new_memory()
         for bidder in waiting:
             answers[bidder] = task(memory, bidder, pause)

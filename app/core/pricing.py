@@ -17,6 +17,7 @@ from functools import cache
 from typing import Any, TypeAlias
 
 from app.core.market import Market, Step
+from app.core.numbers import Ratio
 from app.core.objectives import Convex, LpNorm
 from app.core.powers import MANTISSA_BITS, Binary, Power
 from app.core.sparse import Sparse
@@ -40,7 +41,7 @@ class Pricing(ABC):
         """f of the bidder's load."""
 
     @abstractmethod
-    def _crossing(self, more: int, more_rest: Exact, less: int, less_rest: Exact) -> Fraction:
+    def _crossing(self, more: int, more_rest: Exact, less: int, less_rest: Exact) -> Ratio:
         """The bid above which the smaller work wins, given that its rest is the larger."""
 
     def envelope(
@@ -51,26 +52,25 @@ class Pricing(ABC):
         `rests` maps each work that it could get to the least sum of the others' terms. Any two
         candidates cross once, since f(more x bid) - f(less x bid) rises strictly with the bid.
         """
-        works = sorted(rests)
-        if (bidder := self._bidder_with.get(start)) is not None:
-            first = min(works, key=lambda work: rests[work] + self.term(work, bidder))
-            works = works[: bisect_right(works, first)]
-        useful = works[:1]
-        for work in works[1:]:
-            if rests[work] < rests[useful[-1]]:
+        # More work must be cheaper than all less at `start`, or it never is.
+        bidder, useful, bar = self._bidder_with.get(start), list[int](), None
+        for work in sorted(rests):
+            whole = rests[work] if bidder is None else rests[work] + self.term(work, bidder)
+            if bar is None or whole < bar:
                 useful.append(work)
+                bar = whole
 
-        steps: list[Step] = []
+        hull: list[tuple[int, int, int]] = []  # A work, and the bid above which it wins.
         for work in reversed(useful):
-            crossing = start
-            while steps:
-                rival = steps[-1].work
-                crossing = self._crossing(rival, rests[rival], work, rests[work])
-                if crossing > steps[-1].from_cost:
+            while hull:
+                rival, since, since_scale = hull[-1]
+                bid, scale = self._crossing(rival, rests[rival], work, rests[work])
+                if bid * since_scale > since * scale:
                     break
-                steps.pop()
-            steps.append(Step(crossing if steps else start, work))
-        return [step for at, step in enumerate(steps) if not (at and end and step.from_cost >= end)]
+                hull.pop()
+            hull.append((work, bid, scale) if hull else (work, *start.as_integer_ratio()))
+        first, *later = (Step(Fraction(bid, scale), work) for work, bid, scale in hull)
+        return [first, *(step for step in later if end is None or step.from_cost < end)]
 
 
 def pricing_for(market: Market) -> Pricing:
@@ -105,7 +105,7 @@ class ConvexPricing(Pricing):
         piece = bisect_right(self.starts, load) - 1
         return self.slopes[piece] * load + self.intercepts[piece]
 
-    def _crossing(self, more: int, more_rest: int, less: int, less_rest: int) -> Fraction:
+    def _crossing(self, more: int, more_rest: int, less: int, less_rest: int) -> Ratio:
         starts, last = self.starts, len(self.starts) - 1
         high = low = 0  # The pieces on which the two loads lie, as the bid rises from 0.
         while True:
@@ -120,7 +120,7 @@ class ConvexPricing(Pricing):
             elif low_passes:
                 low += 1
             else:
-                return Fraction(rise, run * self._load_scale)
+                return rise, run * self._load_scale
 
 
 class _WholePowerPricing(Pricing):
@@ -133,10 +133,11 @@ class _WholePowerPricing(Pricing):
     def term(self, work: int, bidder: int) -> Exact:
         return work**self._power * self._costs[bidder]
 
-    def _crossing(self, more: int, more_rest: int, less: int, less_rest: int) -> Fraction:
+    def _crossing(self, more: int, more_rest: int, less: int, less_rest: int) -> Ratio:
         rise, run = less_rest - more_rest, more**self._power - less**self._power
-        root = Fraction(rise, run) if self._power == 1 else _root((rise, 0), (run, 0), self._p)
-        return root / self._scale
+        if self._power > 1:
+            rise, run = _root((rise, 0), (run, 0), self._p)
+        return rise, run * self._scale
 
 
 class _RoundedPowerPricing(Pricing):
@@ -162,7 +163,7 @@ class _RoundedPowerPricing(Pricing):
         )
         return self._exact(work_mantissa * mantissa, work_exponent + exponent)
 
-    def _crossing(self, more: int, more_rest: Exact, less: int, less_rest: Exact) -> Fraction:
+    def _crossing(self, more: int, more_rest: Exact, less: int, less_rest: Exact) -> Ratio:
         (high, exponent), (low, low_exponent) = self._power(more), self._power(less)
         run = high - (low >> exponent - low_exponent) if low else high
         rise = (
@@ -171,10 +172,10 @@ class _RoundedPowerPricing(Pricing):
         return _root(rise, (run, exponent), self._p)
 
 
-def _root(above: Binary, below: Binary, p: Fraction) -> Fraction:
-    """(above / below)^(1/p), to within a few units in a double's last place."""
+def _root(above: Binary, below: Binary, p: Fraction) -> Ratio:
+    """(above / below)^(1/p), to within 2^-49 of itself, which `ptas` relies on."""
     shift = above[0].bit_length() - below[0].bit_length()
     near_one = (above[0] << max(0, -shift)) / (below[0] << max(0, shift))
     whole, part = divmod((shift + above[1] - below[1]) * p.denominator, p.numerator)
     mantissa = math.pow(near_one, p.denominator / p.numerator) * math.exp2(part / p.numerator)
-    return Fraction(math.ldexp(mantissa, whole))
+    return math.ldexp(mantissa, whole).as_integer_ratio()

@@ -1,10 +1,12 @@
 """Seeded random auctions, rich in ties and in awkward numbers."""
 
 from fractions import Fraction
+from itertools import pairwise
 
-from app.core import Auction, Convex, Cover, LpNorm, Makespan, Options, Plan, replay
+from app.core import Auction, Convex, Cover, LpNorm, Makespan, Options, Plan, exact, lattice, replay
 from app.core.lattice.chains import ChainRecipe
 from app.core.lattice.recipe import write_recipes
+from app.core.market import Market
 
 OBJECTIVES = {
     "makespan": Makespan(),
@@ -68,7 +70,7 @@ def draw_topology(rng, request):
     """A lattice of any shape that a recipe allows, rather than one the planner likes."""
     count, kind = len(request.sizes), request.options.objective.kind
 
-    def lattice():
+    def draw_lattice():
         ends = [0, *sorted(rng.sample(range(1, count), rng.randint(0, 3))), count]
         return tuple(
             ChainRecipe(
@@ -77,8 +79,22 @@ def draw_topology(rng, request):
                 0 if kind == "cover" else rng.choice([0, 0, int(request.sizes[count // 2]) * 2]),
                 rng.choice([None, None, 0.0, 0.1, 0.3]),
             )
-            for begin, end in zip(ends, ends[1:], strict=False)
+            for begin, end in pairwise(ends)
         )
 
-    lattices = [lattice() for _ in range(rng.randint(1, 2) if kind in ("makespan", "cover") else 1)]
+    lattices = [
+        draw_lattice() for _ in range(rng.randint(1, 2) if kind in ("makespan", "cover") else 1)
+    ]
     return replay(request, Plan("lattice", 0, None, write_recipes(lattices)))
+
+
+def market_of(auction):
+    unit = auction.grid.unit
+    costs = tuple(cost * unit for cost in auction.bids.values())
+    reserve = auction.reserve_cost and auction.reserve_cost * unit
+    return Market(auction.plan_request.sizes, costs, reserve, auction.options.objective)
+
+
+def run(topology, market):
+    engine = exact if topology.plan.engine == "exact" else lattice
+    return engine.run(topology, market, lambda share: None, 1)

@@ -13,7 +13,7 @@ from app.core.lattice.chains import ChainRecipe, make_chains
 
 
 def score(objective, works, costs):
-    """The objective, exactly or to 400 digits, turned so that less is better."""
+    """The objective, exactly or to 60 digits, turned so that less is better."""
     loads = [work * cost for work, cost in zip(works, costs, strict=True)]
     if objective.kind == "makespan":
         return max(loads)
@@ -47,8 +47,17 @@ def first_optimum(objective, ordered_works, costs):
 
 
 def exact_range(sizes, bidder_count, objective):
-    """Every schedule's works, in the tie-break's order for makespan and cover."""
-    return sorted(all_works(sizes, bidder_count), reverse=objective.kind == "makespan")
+    """Every schedule's works, in the tie-break's order for makespan and cover.
+
+    Schedules compare by the first bidder's work, then by its jobs, largest first, and so on.
+    """
+    schedules = {((),) * bidder_count}
+    for size in sorted(sizes, reverse=True):
+        places = range(bidder_count)
+        schedules = {(*s[:i], (*s[i], size), *s[i + 1 :]) for s in schedules for i in places}
+    keyed = ([(sum(share), share) for share in schedule] for schedule in schedules)
+    ordered = sorted(keyed, reverse=objective.kind == "makespan")
+    return list(dict.fromkeys(tuple(work for work, _ in key) for key in ordered))
 
 
 def lattice_range(sizes, bidder_count, objective, recipe):

@@ -6,10 +6,9 @@ from itertools import pairwise
 
 import pytest
 
-from app.core import exact, lattice, plan, solve
-from app.core.market import Market
+from app.core import plan, solve
 from tests.core import reference
-from tests.core.cases import OBJECTIVES, draw_auction, draw_topology, rebid
+from tests.core.cases import OBJECTIVES, draw_auction, draw_topology, market_of, rebid, run
 
 RANGES = ["exact", "planned lattice", "any lattice"]
 SEEDS = range(12)
@@ -24,18 +23,6 @@ def draw_case(kind, name, seed):
     auction = draw_auction(rng, engine, OBJECTIVES[name], rng.randint(4, 7), rng.randint(2, 4))
     request = auction.plan_request
     return rng, auction, draw_topology(rng, request) if kind == "any lattice" else plan(request)
-
-
-def market_of(auction):
-    unit = auction.grid.unit
-    costs = tuple(cost * unit for cost in auction.bids.values())
-    reserve = auction.reserve_cost and auction.reserve_cost * unit
-    return Market(auction.plan_request.sizes, costs, reserve, auction.options.objective)
-
-
-def run(topology, market):
-    engine = exact if topology.plan.engine == "exact" else lattice
-    return engine.run(topology, market, lambda share: None, 1)
 
 
 def listed_range(topology, market):

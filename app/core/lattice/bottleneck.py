@@ -1,7 +1,7 @@
 """Runs a makespan or cover auction on a range: the winner, then every bidder's curve."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
@@ -16,7 +16,7 @@ from app.core.lattice.subsets import Subsets, Trail, make_subsets
 from app.core.lattice.thresholds import NOBODY, Search, tighten, walk
 from app.core.market import Market, Progress, Step, tidy_curve
 from app.core.numbers import Ints
-from app.core.parallel import for_each
+from app.core.parallel import Pause, for_each
 
 _STEPS_PER_CALL = 64
 
@@ -73,7 +73,7 @@ def solve_bottleneck(
     def fresh_search() -> Search:
         return new_search(scope, is_cover, bidder_count)
 
-    def curve(search: Search, bidder: int, pause: Callable[[], None]) -> list[Step]:
+    def curve(search: Search, bidder: int, pause: Pause) -> list[Step]:
         start = Step(market.costs[bidder], winner.works[bidder])
         follow = _down_from_reserve if is_cover else _up_from_bid
         later = follow(search, market, costs, winner, bidder, pause) if start.work else []
@@ -89,7 +89,7 @@ def _up_from_bid(
     costs: Costs,
     winner: Winner,
     bidder: int,
-    pause: Callable[[], None],
+    pause: Pause,
 ) -> list[Step]:
     # The kernel stops just past the reserve, and `tidy_curve` makes the exact cut.
     reserve = math.inf if market.reserve is None else float(market.reserve) * (1 + 1e-12)
@@ -103,7 +103,7 @@ def _down_from_reserve(
     costs: Costs,
     winner: Winner,
     bidder: int,
-    pause: Callable[[], None],
+    pause: Pause,
 ) -> list[Step]:
     assert market.reserve is not None
     entries = np.arange(len(market.costs))
@@ -123,7 +123,7 @@ def _walk(
     bidder: int,
     goal: int,
     reserve: float,
-    pause: Callable[[], None],
+    pause: Pause,
 ) -> list[tuple[Fraction, int, int]]:
     """Each breakpoint on the way from `start` to work `goal`, with the work before and after."""
     threshold, work = start.threshold, start.works[bidder]

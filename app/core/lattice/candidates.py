@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.core.compiling import kernel, lean
-from app.core.lattice.terms import HUGE, Terms, near, term
+from app.core.compiling import inlined, kernel, lean
+from app.core.lattice.terms import Terms, add, term
 from app.core.numbers import Floats, Ints
 
 _BUCKETS = 1024
@@ -28,17 +28,45 @@ class Ranking(NamedTuple):
 
 
 @kernel
-def pareto_edges(
-    ranking: Ranking, terms: Terms, before: Floats, after: Floats, most_work: int
-) -> tuple[Ints, Floats]:
-    """Edges up to `most_work` that no smaller one clearly beats: (source, target, work), rests.
+def live_labels(
+    ranking: Ranking, terms: Terms, forward: Floats, backward: Floats
+) -> tuple[Floats, Floats]:
+    """The labels before and after a bidder, by rank, made infinite where no winner can pass.
 
-    `before` and `after` are the labels around the bidder, by rank, and infinite where a state can
-    be on no winning path. A few edges that are beaten may remain.
+    `forward` and `backward` each hold two layers: without the bidder, and with it. Whatever wins at
+    a higher bid costs, at the present bids, no more than doing without the bidder.
     """
-    targets = np.flatnonzero(after < np.inf)
-    bar = np.full(_BUCKETS + 1, np.inf)  # The least rest in any lower bucket of work.
-    bucket_of = (_BUCKETS - 1) / most_work
+    last, ceiling = len(ranking.state) - 1, np.inf
+    for state in range(last + 1):
+        ceiling = min(ceiling, add(terms, forward[0, state], backward[0, last - state]))
+    ceiling *= terms.doubt
+    before, after = np.full(last + 1, np.inf), np.full(last + 1, np.inf)
+    for rank in range(last + 1):
+        state = ranking.state[rank]
+        if add(terms, forward[0, state], backward[1, last - state]) <= ceiling:
+            before[rank] = forward[0, state]
+        if add(terms, forward[1, state], backward[0, last - state]) <= ceiling:
+            after[rank] = backward[0, last - state]
+    return before, after
+
+
+@kernel
+def pareto_edges(
+    ranking: Ranking, terms: Terms, bidder: int, before: Floats, after: Floats, most_work: int
+) -> tuple[Ints, Floats]:
+    """Edges up to `most_work`, as (source, target, work), and their rests.
+
+    An edge is left out if one with less work is as good at the present bid, since a higher bid only
+    adds to that one's lead. `before` and `after` are the live labels. Some beaten edges may remain.
+    """
+    targets, cost = np.flatnonzero(after < np.inf), terms.costs[bidder]
+    # Per bucket of work: the bidder's least term in it, and the sum to beat from lower buckets.
+    shift = 0
+    while most_work >> shift >= _BUCKETS:
+        shift += 1
+    least_own, bar = np.empty(_BUCKETS), np.full(_BUCKETS + 1, np.inf)
+    for bucket in range(_BUCKETS):
+        least_own[bucket] = term(terms, (bucket << shift) * cost)
     edges, rests, count = np.empty((1024, 3), np.int64), np.empty(1024), 0
     begin = 0
     for source in range(len(before)):
@@ -53,24 +81,34 @@ def pareto_edges(
             work = ranking.work[target] - ranking.work[source]
             if work > most_work:
                 break
-            rest, bucket = min(before[source] + after[target], HUGE), int(work * bucket_of)
-            if rest > near(terms, bar[bucket]) or not _is_below(ranking, source, target):
+            rest, bucket = add(terms, before[source], after[target]), work >> shift
+            if _loses(terms, add(terms, rest, least_own[bucket]), bar[bucket]):
+                continue
+            whole = add(terms, rest, term(terms, work * cost))
+            if _loses(terms, whole, bar[bucket]) or not _is_below(ranking, source, target):
                 continue
             edges[count, 0], edges[count, 1] = ranking.state[source], ranking.state[target]
             edges[count, 2], rests[count] = work, rest
             count += 1
-            while bucket < _BUCKETS and rest < bar[bucket + 1]:
+            while bucket < _BUCKETS and whole < bar[bucket + 1]:
                 bucket += 1
-                bar[bucket] = rest
+                bar[bucket] = whole
 
     kept = 0
     for at in range(count):
-        if rests[at] <= near(terms, bar[int(edges[at, 2] * bucket_of)]):
+        whole = add(terms, rests[at], term(terms, edges[at, 2] * cost))
+        if not _loses(terms, whole, bar[edges[at, 2] >> shift]):
             for column in range(3):
                 edges[kept, column] = edges[at, column]
             rests[kept] = rests[at]
             kept += 1
     return edges[:kept], rests[:kept]
+
+
+@inlined
+def _loses(terms: Terms, whole: float, bar: float) -> bool:
+    """Whether the exact sum is certainly no less than the bar's."""
+    return whole >= bar * terms.doubt
 
 
 @kernel
@@ -98,9 +136,10 @@ def near_envelope(terms: Terms, bidder: int, works: Ints, rests: Floats) -> Ints
     """Which of the edges, sorted by work and then rest, may touch the lower envelope."""
     kept, count, least = np.empty(len(works), np.int64), 0, np.inf
     for at in range(len(works)):
-        if rests[at] > near(terms, least) or (terms.doubt == 1 and rests[at] == least):
+        whole = add(terms, rests[at], term(terms, works[at] * terms.costs[bidder]))
+        if _loses(terms, whole, least):
             continue
-        least = min(least, rests[at])
+        least = min(least, whole)
         while count >= 2 and _is_beaten(
             terms, bidder, works, rests, kept[count - 2], kept[count - 1], at
         ):
@@ -121,14 +160,12 @@ def _is_beaten(
     low = cost = terms.costs[bidder]
     high = np.inf
     for _ in range(48):
-        own = min(rests[middle] + term(terms, works[middle] * cost), HUGE) / terms.trial_doubt
-        less_wins = near(terms, rests[less] + term(terms, works[less] * cost)) < own
-        more_wins = near(terms, rests[more] + term(terms, works[more] * cost)) < own
+        own = add(terms, rests[middle], term(terms, works[middle] * cost)) / terms.trial_doubt
+        less_wins = add(terms, rests[less], term(terms, works[less] * cost)) < own
+        more_wins = add(terms, rests[more], term(terms, works[more] * cost)) < own
         if less_wins == more_wins:
             return less_wins
         if less_wins:
-            if cost == terms.costs[bidder]:
-                return True
             high = cost
         else:
             low = cost

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from numpy.typing import NDArray
+
 from app.core.errors import InputError, TooLargeError
 from app.core.lattice.bottleneck import solve_bottleneck
 from app.core.lattice.chains import Cutting, LatticeTooLargeError, make_chains
@@ -29,7 +31,8 @@ def build(request: PlanRequest, recipe: dict[str, Any]) -> Topology:
     if is_cover and sum(chain.length for chain in lattices[0]) < bidder_count:
         raise InputError("plan.recipe", "has fewer steps than bidders, so it cannot cover them")
 
-    arrays, states = {}, 0
+    arrays: dict[str, NDArray[Any]] = {}
+    states = 0
     try:
         for at, chains in enumerate(lattices):
             if is_bottleneck(objective):
@@ -45,8 +48,8 @@ def build(request: PlanRequest, recipe: dict[str, Any]) -> Topology:
         raise TooLargeError("plan.recipe", "describes a lattice that is too large") from None
 
     ratios = [ratio for chains in recipes if (ratio := proven_ratio(request, chains))]
-    ratio = ratio_as_float(min(ratios)) if ratios else None
-    return Topology(request.key, Plan("lattice", states, ratio, recipe), arrays)
+    proven = ratio_as_float(min(ratios)) if ratios else None
+    return Topology(request.key, Plan("lattice", states, proven, recipe), arrays)
 
 
 def run(topology: Topology, market: Market, progress: Progress, threads: int) -> Outcome:

@@ -46,11 +46,16 @@ class Frontiers(NamedTuple):
     def allocate(rows: int, bidder_count: int) -> "Frontiers":
         entries = rows * (bidder_count + 1)
         return Frontiers(
-            np.zeros(bidder_count + 2, np.int64),
-            *(np.empty(entries, np.int32) for _ in range(2)),
-            *(np.empty(rows, np.int64) for _ in range(4)),  # type: ignore[call-arg]
-            *(np.zeros(bidder_count + 1, np.int64) for _ in range(2)),
-            np.zeros(1, np.int64),
+            start=np.zeros(bidder_count + 2, np.int64),
+            row=np.empty(entries, np.int32),
+            fine=np.empty(entries, np.int32),
+            key=np.empty(rows, np.int64),
+            coarse=np.empty(rows, np.int64),
+            work=np.empty(rows, np.int64),
+            reach=np.empty(rows, np.int64),
+            later_sum=np.zeros(bidder_count + 1, np.int64),
+            later_max=np.zeros(bidder_count + 1, np.int64),
+            effort=np.zeros(1, np.int64),
         )
 
 

@@ -8,7 +8,7 @@ as long as the source lies below the target. `solid` marks where that is certain
 conquer finds the minima. The few sources beyond are tried one by one.
 
 Invariant. A split keeps every source that might be the exact first minimum, so each label is within
-the terms' doubt of the exact one, and the tight edges include each state's exact first best edge.
+the terms' doubt of the exact one, and the tight spans include each state's exact first best source.
 
 Complexity. Per layer: comparable pairs of groups x body x (log body + sources beyond `solid`).
 """
@@ -19,7 +19,7 @@ import numpy as np
 
 from app.core.compiling import kernel, lean
 from app.core.lattice.ladder import Ladder
-from app.core.lattice.terms import HUGE, Terms, near, term
+from app.core.lattice.terms import Terms, add, term
 from app.core.numbers import Floats, Ints
 
 
@@ -30,9 +30,9 @@ class _Pass(NamedTuple):
     """States, ascending."""
     best: Floats
     wanted: Floats
-    """Edges with a sum up to this are listed."""
-    edges: Ints
-    """(capacity, 2): target and source. Entry [0, 0] counts them, even past the capacity."""
+    """Sources that give a sum up to this are listed."""
+    spans: Ints
+    """(capacity + 1, 3), as `tight_spans` returns them. Entry [0, 0] counts them, even past it."""
     sums: Floats
     pending: Ints
 
@@ -49,58 +49,56 @@ def first_labels(terms: Terms, bidder: int, works: Ints) -> Floats:
 @kernel
 def next_labels(ladder: Ladder, terms: Terms, bidder: int, before: Floats, targets: Ints) -> Floats:
     """The labels of `targets` once `bidder` has had its turn."""
-    scan = _new_pass(ladder, targets, np.full(len(targets), -1.0), 0)
-    _relax(ladder, terms, bidder, before, scan)
-    return scan.best
+    return _run(ladder, terms, bidder, before, targets, np.full(len(targets), -1.0), 0).best
 
 
 @kernel
-def tight_edges(ladder: Ladder, terms: Terms, bidder: int, before: Floats, targets: Ints) -> Ints:
-    """(edges, 2): each target with the sources that may be its exact first best."""
+def tight_spans(ladder: Ladder, terms: Terms, bidder: int, before: Floats, targets: Ints) -> Ints:
+    """(spans, 3): a target, and the first and last of a run of sources that may be its best.
+
+    A run of several sources is solid, and holds the exact first best of its group's solid ones.
+    """
     best = next_labels(ladder, terms, bidder, before, targets)
     capacity = 4 * len(targets)
     while True:
-        wanted = np.empty_like(best)
+        wanted = np.empty(len(best))
         for at in range(len(best)):
-            wanted[at] = near(terms, best[at])
-        scan = _new_pass(ladder, targets, wanted, capacity)
-        _relax(ladder, terms, bidder, before, scan)
-        if scan.edges[0, 0] <= capacity:
-            return scan.edges[1 : scan.edges[0, 0] + 1]
-        capacity = scan.edges[0, 0]
+            wanted[at] = best[at] * terms.doubt
+        spans = _run(ladder, terms, bidder, before, targets, wanted, capacity).spans
+        if spans[0, 0] <= capacity:
+            return spans[1 : spans[0, 0] + 1]
+        capacity = spans[0, 0]
 
 
 @kernel
-def _new_pass(ladder: Ladder, targets: Ints, wanted: Floats, capacity: int) -> _Pass:
-    return _Pass(
-        targets,
-        np.full(len(targets), HUGE),
-        wanted,
-        np.zeros((capacity + 1, 2), np.int64),
-        np.empty(len(ladder.solid)),
-        np.zeros((64, 4), np.int64),
-    )
-
-
-@lean
-def _relax(ladder: Ladder, terms: Terms, bidder: int, before: Floats, scan: _Pass) -> None:
-    """Try every edge into the pass's targets, group by group. Mutates `scan`."""
+def _run(
+    ladder: Ladder,
+    terms: Terms,
+    bidder: int,
+    before: Floats,
+    targets: Ints,
+    wanted: Floats,
+    capacity: int,
+) -> _Pass:
+    """Try every edge into the targets, group by group."""
     groups, size = ladder.groups, len(ladder.solid)
+    best, spans = np.full(len(targets), np.inf), np.zeros((capacity + 1, 3), np.int64)
+    scan = _Pass(targets, best, wanted, spans, np.empty(size), np.zeros((64, 4), np.int64))
     begin = 0
-    while begin < len(scan.targets):
-        group, end = scan.targets[begin] // size, begin
-        while end < len(scan.targets) and scan.targets[end] < (group + 1) * size:
+    while begin < len(targets):
+        group, end = targets[begin] // size, begin
+        while end < len(targets) and targets[end] < (group + 1) * size:
             end += 1
+        key = groups.key[group] | groups.guard
         for lower in range(group + 1):
-            if (
-                (groups.key[group] | groups.guard) - groups.key[lower]
-            ) & groups.guard == groups.guard:
-                _relax_groups(ladder, terms, bidder, before, scan, lower, group, begin, end)
+            if (key - groups.key[lower]) & groups.guard == groups.guard:
+                _relax(ladder, terms, bidder, before, scan, lower, group, begin, end)
         begin = end
+    return scan
 
 
 @lean
-def _relax_groups(
+def _relax(
     ladder: Ladder,
     terms: Terms,
     bidder: int,
@@ -111,7 +109,7 @@ def _relax_groups(
     begin: int,
     end: int,
 ) -> None:
-    """Try the edges from group `lower` into targets `begin` to `end`, which lie in `group`."""
+    """Try the edges from group `lower` into targets `begin` to `end` of `group`. Mutates `scan`."""
     body, sums, pending = ladder.body, scan.sums, scan.pending
     size, cost = len(ladder.solid), terms.costs[bidder]
     extra, base = ladder.groups.work[group] - ladder.groups.work[lower], lower * size
@@ -122,27 +120,27 @@ def _relax_groups(
         state = scan.targets[at] - group * size
         work, solid = extra + body.work[state], ladder.solid[state]
 
-        least, stop = HUGE, min(right + 1, solid)
-        for source in range(left, stop):
-            value = before[base + source] + term(terms, (work - body.work[source]) * cost)
-            sums[source] = min(value, HUGE)
-            least = min(least, value)
-        first, last, bar = -1, left, near(terms, least)
-        for source in range(left, stop):
-            if sums[source] <= bar:
-                first, last = source if first < 0 else first, source
-                if sums[source] <= scan.wanted[at]:
-                    _list_edge(scan, at, base + source, is_exact)
-                if is_exact:
-                    break
+        least, first, last = np.inf, left, min(right, solid - 1)
+        for source in range(first, last + 1):
+            own = term(terms, (work - body.work[source]) * cost)
+            sums[source] = add(terms, before[base + source], own)
+            least = min(least, sums[source])
+        while sums[first] > least * terms.doubt:
+            first += 1
+        while sums[last] > least * terms.doubt:
+            last -= 1
+        last = first if is_exact else last
+        if least <= scan.wanted[at]:
+            _list_span(scan, at, base + first, base + last, is_exact)
 
         key = body.key[state] | body.guard
         for source in range(solid, state + 1):
             if (key - body.key[source]) & body.guard == body.guard:
-                value = before[base + source] + term(terms, (work - body.work[source]) * cost)
+                own = term(terms, (work - body.work[source]) * cost)
+                value = add(terms, before[base + source], own)
                 least = min(least, value)
-                if min(value, HUGE) <= scan.wanted[at]:
-                    _list_edge(scan, at, base + source, is_exact)
+                if value <= scan.wanted[at]:
+                    _list_span(scan, at, base + source, base + source, is_exact)
         scan.best[at] = min(scan.best[at], least)
 
         if at + 1 < end:
@@ -160,10 +158,11 @@ def _relax_groups(
 
 
 @lean
-def _list_edge(scan: _Pass, at: int, source: int, is_exact: bool) -> None:
-    scan.edges[0, 0] += 1
-    count = scan.edges[0, 0]
-    if count < len(scan.edges):
-        scan.edges[count, 0], scan.edges[count, 1] = scan.targets[at], source
+def _list_span(scan: _Pass, at: int, first: int, last: int, is_exact: bool) -> None:
+    scan.spans[0, 0] += 1
+    count = scan.spans[0, 0]
+    if count < len(scan.spans):
+        scan.spans[count, 0], scan.spans[count, 1] = scan.targets[at], first
+        scan.spans[count, 2] = last
     if is_exact:  # Sources come in order, so this one is the first best.
         scan.wanted[at] = -1.0

@@ -16,8 +16,7 @@ from app.core.lattice.chains import ChainRecipe
 from app.core.lattice.proofs import proven_ratio, proving_lattice
 from app.core.lattice.recipe import Recipe, write_recipes
 from app.core.lattice.shapes import Shape, recipe_for, turned
-from app.core.lattice.trials import Trial, made_up_costs, try_lattice
-from app.core.numbers import Floats
+from app.core.lattice.trials import Trial, made_up_costs
 from app.core.objectives import LpNorm, is_bottleneck
 from app.core.topology import PlanRequest
 
@@ -33,18 +32,22 @@ class _Effort(NamedTuple):
 
 _EFFORTS = {
     "fast": _Effort(budget=0.03, wall=2e9, trials=12, markets=3),
-    "balanced": _Effort(budget=1.0, wall=1.2e10, trials=48, markets=5),
+    "balanced": _Effort(budget=1.0, wall=1e10, trials=48, markets=5),
     "best": _Effort(budget=30.0, wall=5e10, trials=120, markets=8),
 }
 _GAP = 0.003
 # A smaller saving in price may well be chance.
 _NOISE = 0.01
+# A lattice that is this much dearer on the first markets is not tried on the rest.
+_HOPELESS = 0.3
+# The last three are for lumpy jobs only.
 _STARTS = (
     Shape(),
     Shape(chains=1, fine_slack=2),
     Shape(chains=3, slack=2),
     Shape(giants=3, medium=3, chains=1, slack=0, fine_slack=3, grain=4),
     Shape(giants=3, spread=6, grain=4),
+    Shape(giants=5, spread=2, medium=4, chains=1, slack=0, fine_slack=2, grain=3),
 )
 
 
@@ -94,22 +97,22 @@ class _Tuner:
         self.request, self.effort = request, _EFFORTS[request.options.effort]
         # Jobs that fill much of a share make the gap hang on the bids: look harder, at more bids.
         largest = int(request.sizes[-1]) * bidders / int(request.sizes.sum())
-        lumpiness = min(1.0, max(0.0, (largest - 0.25) / 0.25))
+        self.lumpiness = lumpiness = min(1.0, max(0.0, (largest - 0.25) / 0.25))
         self.markets = made_up_costs(bidders, round(self.effort.markets * (1 + lumpiness)))
         usual = 6e5 * max(bidders, 12) ** 1.5 + 400 * min(len(request.sizes), 1000) ** 2
         self.budget = self.effort.budget * min(usual * (1 + 6 * lumpiness), 1e10)
         self.wall = min(16 * self.budget, self.effort.wall)
+        self.patience = 0.4 + 0.6 * lumpiness
         self.gap = _GAP
         if isinstance(objective, LpNorm):  # A norm feels a missed share to the second order only.
             self.gap = max(_GAP, min(0.1, math.sqrt(_GAP / float(objective.p - 1))))
         self.trials: dict[Recipe, Trial] = {}
-        self.least_losses: Floats | float = math.inf
         # The last resort, when there are too many bidders for anything finer: one step each.
         self.best: Recipe = (ChainRecipe(len(request.sizes), "even", int(request.sizes.sum())),)
         self.shape = Shape()
 
     def best_recipe(self) -> Recipe:
-        for shape in _STARTS:
+        for shape in _STARTS[: 3 if self.lumpiness == 0 else None]:
             self._adopts(shape, self.wall)
         for grain in reversed(range(self.shape.grain)):
             if self.best not in self.trials:
@@ -135,30 +138,33 @@ class _Tuner:
 
     def _adopts(self, shape: Shape, most_effort: float) -> bool:
         recipe = recipe_for(self.request, shape)
-        if recipe is None:
+        if recipe is None or recipe in self.trials:
             return False
-        if recipe not in self.trials:
-            trial = self.trials[recipe] = try_lattice(
-                self.request, recipe, self.markets, most_effort
-            )
-            if trial.losses is not None:
-                self.least_losses = np.minimum(self.least_losses, trial.losses)
-        if self._price(recipe) >= self._price(self.best) - _NOISE:
+        trial = self.trials[recipe] = Trial(self.request, recipe, self.markets, most_effort)
+        present = self.trials.get(self.best) if recipe != self.best else None
+        while trial.goes_on():
+            if present and len(trial.losses) >= 3 and self._saving(present, trial) < -_HOPELESS:
+                break
+        trial.end()
+        if trial.effort == math.inf or (present and self._saving(present, trial) <= _NOISE):
             return False
         self.best, self.shape = recipe, shape
         return True
 
-    def _price(self, recipe: Recipe) -> float:
-        trial = self.trials.get(recipe)
-        if trial is None or trial.losses is None:
-            return math.inf
+    def _saving(self, present: Trial, rival: Trial) -> float:
+        """How much less the rival's price is, on the markets that it has seen."""
+        losses = np.array([present.losses[: len(rival.losses)], rival.losses])
         # A lattice that fails one market badly is worse than one that is a little off in all.
-        gaps = (trial.losses - self.least_losses) / self.gap
-        effort = trial.effort / self.budget * (1 + (trial.effort / self.wall) ** 3)
-        return float(np.mean(gaps + gaps * gaps / 2)) + effort
+        gaps = (losses - losses.min(axis=0)) / self.gap
+        efforts = np.array([present.effort, rival.effort])
+        prices = np.mean(gaps + gaps * gaps / 2, axis=1)
+        prices += efforts / self.budget * (1 + (efforts / self.wall) ** 3)
+        return float(prices[0] - prices[1])
 
     def _has_allowance(self) -> bool:
         """Planning may cost about as much as the auction that it plans."""
         auction = self.trials[self.best].effort if self.best in self.trials else math.inf
         spent = sum(trial.spent for trial in self.trials.values())
-        return len(self.trials) < self.effort.trials and spent < (self.budget + auction) / 2
+        return len(self.trials) < self.effort.trials and spent < self.patience * (
+            self.budget + auction
+        )

@@ -21,7 +21,7 @@ from app.core.objectives import Convex, LpNorm, is_bottleneck
 from app.core.topology import PlanRequest
 
 # The most work, in the planner's units, that a proof may cost: a few minutes on one core.
-_EFFORT_LIMIT = 1.5e11
+_EFFORT_LIMIT = 3e11
 _MAX_ENTRIES = 20_000_000
 _STEPS_PER_BIDDER = 64
 
@@ -140,4 +140,4 @@ def _effort(request: PlanRequest, recipe: Recipe) -> float:
     # A frontier is at most as wide as the lattice less its longest chain.
     width = states / (max(lengths) + 1)
     steps = min(states, max(lengths) * math.sqrt(width))
-    return steps * (3000 + 5 * bidders * (100 + 20 * width + width**2 / 8))
+    return steps * (3000 + bidders * (300 + 20 * width + width**2 / 40))

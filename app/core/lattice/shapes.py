@@ -54,10 +54,9 @@ _DIALS = (
 
 def turned(shape: Shape, dial: int, direction: int) -> Iterator[Shape]:
     """The shapes met as one dial is turned to its end."""
-    for setting in range(
-        shape[dial] + direction, len(_DIALS[dial]) if direction > 0 else -1, direction
-    ):
-        yield Shape(*shape[:dial], setting, *shape[dial + 1 :])
+    end = len(_DIALS[dial]) if direction > 0 else -1
+    for setting in range(shape[dial] + direction, end, direction):
+        yield shape._replace(**{shape._fields[dial]: setting})
 
 
 def recipe_for(request: PlanRequest, shape: Shape) -> Recipe | None:

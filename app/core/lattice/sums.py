@@ -5,69 +5,16 @@ the winner and the curves are then worked out in exact arithmetic over the edges
 go to the path that, read from the last bidder back, has the lowest state numbers.
 """
 
-from collections.abc import Callable, Sequence
-
 import numpy as np
 
-from app.core.lattice.candidates import Ranking, near_envelope, pareto_edges
-from app.core.lattice.labels import first_labels, next_labels, tight_edges
+from app.core.lattice.candidates import Ranking, live_labels, near_envelope, pareto_edges
+from app.core.lattice.direction import Direction
 from app.core.lattice.ladder import Ladder, mirrored, positions_of
-from app.core.lattice.terms import HUGE, Terms, terms_for
+from app.core.lattice.terms import terms_for
 from app.core.market import Market, Progress, Step, tidy_curve
-from app.core.numbers import Floats, Ints
-from app.core.parallel import for_each
+from app.core.numbers import Ints
+from app.core.parallel import Pause, for_each
 from app.core.pricing import Exact, Pricing, pricing_for
-
-_Pause = Callable[[], None]
-
-
-class Direction:
-    """The labels of a ladder with the bidders taken in one order."""
-
-    def __init__(self, ladder: Ladder, terms: Terms, bidders: Sequence[int], pause: _Pause) -> None:
-        self.ladder, self.terms, self.bidders = ladder, terms, bidders
-        self.work: Ints = np.add.outer(ladder.groups.work, ladder.body.work).ravel()
-        # No bidder's curve needs the last layer, so it stays at 0, which bounds it from below.
-        self.labels: Floats = np.zeros((len(bidders) + 1, len(self.work)))
-        self.labels[0, 1:] = np.inf
-        self.labels[1] = first_labels(terms, bidders[0], self.work)
-        states = np.arange(len(self.work))
-        for layer in range(1, len(bidders) - 1):
-            pause()
-            before = self.labels[layer]
-            self.labels[layer + 1] = next_labels(ladder, terms, bidders[layer], before, states)
-
-    def _edges_into(self, layer: int, states: Ints) -> Ints:
-        if layer == 1:
-            return np.column_stack((states, np.zeros_like(states)))
-        bidder, before = self.bidders[layer - 1], self.labels[layer - 1]
-        return tight_edges(self.ladder, self.terms, bidder, before, states)
-
-    def settle(
-        self, wanted: Sequence[Ints], pricing: Pricing, pause: _Pause
-    ) -> list[dict[int, tuple[Exact, int]]]:
-        """Per layer, the exact label and the first best source of each `wanted` state."""
-        needed = [np.unique(states) for states in wanted]
-        for layer in range(len(needed) - 1, 1, -1):
-            pause()
-            sources = self._edges_into(layer, needed[layer])[:, 1]
-            needed[layer - 1] = np.union1d(needed[layer - 1], sources)
-
-        settled = [{0: (pricing.zero, 0)}]
-        for layer, bidder in enumerate(self.bidders[: len(needed) - 1], start=1):
-            pause()
-            targets, sources = self._edges_into(layer, needed[layer]).T
-            works = self.work[targets] - self.work[sources]
-            terms = {work: pricing.term(work, bidder) for work in set(works.tolist())}
-            before, labels = settled[-1], dict[int, tuple[Exact, int]]()
-            for target, source, work in zip(
-                targets.tolist(), sources.tolist(), works.tolist(), strict=True
-            ):
-                label = (before[source][0] + terms[work], source)
-                if target not in labels or label < labels[target]:
-                    labels[target] = label
-            settled.append(labels)
-        return settled
 
 
 def solve_sums(
@@ -77,7 +24,7 @@ def solve_sums(
     pricing = pricing_for(market)
     terms, bidders = terms_for(market, pricing), range(len(market.costs))
 
-    def label(_: None, side: int, pause: _Pause) -> Direction:
+    def label(_: None, side: int, pause: Pause) -> Direction:
         if side:
             return Direction(mirrored(ladder), terms, bidders[::-1], pause)
         return Direction(ladder, terms, bidders, pause)
@@ -87,7 +34,7 @@ def solve_sums(
     works = np.diff(forward.work[path]).tolist()
     ranking, last = _ranking(ladder, forward.work), len(forward.work) - 1
 
-    def shortlist(_: None, bidder: int, pause: _Pause) -> Ints:
+    def shortlist(_: None, bidder: int, pause: Pause) -> Ints:
         pause()
         return _candidates(ranking, forward, backward, bidder, works[bidder])
 
@@ -108,7 +55,7 @@ def solve_sums(
     return positions_of(ladder, path), curves
 
 
-def _winning_path(forward: Direction, pricing: Pricing, pause: _Pause) -> Ints:
+def _winning_path(forward: Direction, pricing: Pricing, pause: Pause) -> Ints:
     path = [len(forward.work) - 1]
     wanted = [np.zeros(0, np.int64)] * len(forward.bidders) + [np.array(path)]
     for labels in reversed(forward.settle(wanted, pricing, pause)[1:]):
@@ -130,12 +77,8 @@ def _candidates(
     if not work:
         return np.zeros((0, 3), np.int64)
     terms, later = forward.terms, len(forward.bidders) - 1 - bidder
-    before, after = forward.labels[bidder], backward.labels[later, ::-1]
-    # Whatever wins at a higher bid costs, at the present bids, no more than doing without the bidder.
-    ceiling = (float(np.min(before + after)) + 1 / HUGE) * terms.doubt
-    if ceiling < HUGE:
-        before = np.where(before + backward.labels[later + 1, ::-1] <= ceiling, before, np.inf)
-        after = np.where(after + forward.labels[bidder + 1] <= ceiling, after, np.inf)
-    edges, rests = pareto_edges(ranking, terms, before[ranking.state], after[ranking.state], work)
+    around = forward.labels[bidder : bidder + 2], backward.labels[later : later + 2]
+    before, after = live_labels(ranking, terms, *around)
+    edges, rests = pareto_edges(ranking, terms, bidder, before, after, work)
     order = np.lexsort((rests, edges[:, 2]))
     return edges[order[near_envelope(terms, bidder, edges[order, 2], rests[order])]]

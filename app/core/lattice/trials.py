@@ -5,8 +5,8 @@ effort is roughly a nanosecond or two.
 """
 
 import math
+from contextlib import suppress
 from fractions import Fraction
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,75 +17,95 @@ from app.core.lattice.loads import Costs
 from app.core.lattice.recipe import Recipe
 from app.core.lattice.rows import make_rows
 from app.core.lattice.thresholds import Search, tighten, walk
-from app.core.numbers import Floats
-from app.core.objectives import is_bottleneck
+from app.core.objectives import LpNorm, is_bottleneck
 from app.core.topology import PlanRequest
 
 _SAMPLED_STEPS = 10
 _EFFORT_PER_STEP = 3000  # Outside the kernels.
 _EFFORT_PER_EXACT_STATE = 25_000
-_LEAST_EFFORT_PER_ROW = 20_000
+_EFFORT_PER_TRIAL = 500_000
+_EFFORT_PER_ROW = 20_000  # At the very least.
 _MAX_ENTRIES = 8_000_000  # Rows, or for sums states, times bidders.
 
 
-class Trial(NamedTuple):
-    losses: Floats | None
-    """The logarithm of each made-up auction's value, turned so that less is better."""
-    effort: float
-    """The work of one whole auction, payments included."""
-    spent: float
-    """The work of this trial."""
-
-
 def made_up_costs(bidder_count: int, markets: int) -> list[Costs]:
-    """Random costs within a factor of 4. The second set rises with the id, and the third falls."""
+    """Costs within a factor of 4, or now and then 8: mostly random, some sorted by id."""
     state, tables = 1, []
     for market in range(markets):
         costs = []
         for _ in range(bidder_count):
             state = (state * 6364136223846793005 + 1442695040888963407) % 2**64
-            costs.append(1024 + 3 * (state >> 54))
+            costs.append(1024 + (7 if market % 4 == 1 else 3) * (state >> 54))
         if market in (1, 2):
-            costs.sort(reverse=market == 2)
+            costs = [1024 + 3072 * at // (bidder_count - 1) for at in range(bidder_count)]
+        if market in (1, 7):
+            costs.sort(reverse=True)
         tables.append(Costs.of([Fraction(cost) for cost in costs]))
     return tables
 
 
-def try_lattice(
-    request: PlanRequest, recipe: Recipe, markets: list[Costs], most_effort: float
-) -> Trial:
-    """Stops short, with no losses, at a lattice that is too large, too dear or cannot cover.
+class Trial:
+    """One lattice, tried on as many of the made-up markets as the planner asks for.
 
     A sum of f is judged by makespan and cover together, which see both ways of missing a share.
     """
-    objective, bidders = request.options.objective, request.bidder_count
-    chains = make_chains(request.sizes, bidders, recipe)
-    sides = [objective.kind == "cover"]
-    if not is_bottleneck(objective) and len(request.sizes) >= bidders:
-        sides.append(True)
-    losses: list[float] = []
-    effort, spent = 0.0, 400_000 + 30.0 * len(request.sizes)
-    if sides[-1] and sum(chain.length for chain in chains) < bidders:
-        return Trial(None, effort, spent)
 
-    limit = min(_MAX_ENTRIES // max(bidders, 64), 1000 + int(most_effort / _LEAST_EFFORT_PER_ROW))
-    try:
+    def __init__(
+        self, request: PlanRequest, recipe: Recipe, markets: list[Costs], most_effort: float
+    ) -> None:
+        self.losses: list[float] = []
+        """The logarithm of each made-up auction's value, turned so that less is better."""
+        self.effort = math.inf
+        """The work of one whole auction, payments included. Infinite if the lattice is unusable."""
+        self.spent = _EFFORT_PER_TRIAL + 30 * len(request.sizes)
+        """The work of this trial so far."""
+        self._markets, self._searches = markets, list[Search]()
+        with suppress(LatticeTooLargeError):
+            self._begin(request, recipe, most_effort)
+        if self.effort > most_effort:
+            self.effort = math.inf
+            self.end()
+
+    def _begin(self, request: PlanRequest, recipe: Recipe, most_effort: float) -> None:
+        objective, bidders = request.options.objective, request.bidder_count
+        chains = make_chains(request.sizes, bidders, recipe)
+        sides = [objective.kind == "cover"]
+        if not is_bottleneck(objective) and len(request.sizes) >= bidders:
+            sides.append(True)
+        if sides[-1] and sum(chain.length for chain in chains) < bidders:
+            return
+        limit = min(_MAX_ENTRIES // max(bidders, 64), 1000 + int(most_effort / _EFFORT_PER_ROW))
         if not is_bottleneck(objective):
-            effort = _sum_effort(chains, bidders, limit)
-        for is_cover in sides if effort <= most_effort else ():
+            self.effort = _sum_effort(request, chains, limit)
+            if self.effort > most_effort:
+                return
+        for is_cover in sides:
             rows = make_rows(chains, is_cover, limit)
-            search = new_search([rows], is_cover, bidders)
-            for costs in markets:
-                winner = optimum(search, costs)
-                value = winner.threshold.work * costs.approximate[winner.threshold.bidder]
-                losses.append(-math.log(value) if is_cover else math.log(value))
-                effort = effort or _curve_effort(search, costs, winner)
-                if effort > most_effort:
-                    break
-            spent += 500_000 + 100 * rows.positions.size + int(search.frontiers.effort[0])
-    except LatticeTooLargeError:
-        return Trial(None, math.inf, spent)
-    return Trial(np.array(losses) if effort <= most_effort else None, effort, spent)
+            self._searches.append(new_search([rows], is_cover, bidders))
+            self.spent += _EFFORT_PER_TRIAL + 100 * rows.positions.size
+        winner = self._run_market()
+        if is_bottleneck(objective):
+            self.effort = _curve_effort(self._searches[0], self._markets[0], winner)
+
+    def _run_market(self) -> Winner:
+        costs, loss = self._markets[len(self.losses)], 0.0
+        for search in self._searches:
+            winner = optimum(search, costs)
+            value = math.log(winner.threshold.work * costs.approximate[winner.threshold.bidder])
+            loss += (-value if search.is_cover else value) / len(self._searches)
+        self.losses.append(loss)
+        return winner
+
+    def goes_on(self) -> bool:
+        """Try the next market, if the trial has one left."""
+        if not self._searches or len(self.losses) == len(self._markets):
+            return False
+        self._run_market()
+        return True
+
+    def end(self) -> None:
+        self.spent += sum(int(search.frontiers.effort[0]) for search in self._searches)
+        self._searches.clear()
 
 
 def _curve_effort(search: Search, costs: Costs, winner: Winner) -> float:
@@ -109,11 +129,24 @@ def _curve_effort(search: Search, costs: Costs, winner: Winner) -> float:
     return max(float(np.mean(estimates or [0])), len(busy) * int(search.frontiers.effort[0]) / 8)
 
 
-def _sum_effort(chains: list[Chain], bidders: int, limit: int) -> float:
+def _sum_effort(request: PlanRequest, chains: list[Chain], limit: int) -> float:
     ladder = make_ladder(chains, limit)
     body, groups = len(ladder.solid), len(ladder.groups.work)
     pairs = float(np.prod(ladder.groups.positions + 1, axis=1).sum())
     beyond = float(np.maximum(0, np.arange(body) + 1 - ladder.solid).sum())
     layer = pairs * (body * (4 * math.log2(body) + 15) + 2 * beyond)
-    on_curves = body * math.sqrt(groups)
-    return 2 * bidders * layer + (body * groups) ** 2 / 2 + _EFFORT_PER_EXACT_STATE * on_curves
+    exact = _EFFORT_PER_EXACT_STATE * body * math.sqrt(groups)
+    return (
+        2 * request.bidder_count * layer + (body * groups) ** 2 * _effort_per_edge(request) + exact
+    )
+
+
+def _effort_per_edge(request: PlanRequest) -> float:
+    """Doubles dismiss an edge at once. Where they may not tell edges apart, it costs far more."""
+    objective, total = request.options.objective, int(request.sizes.sum())
+    if not isinstance(objective, LpNorm):
+        return 10 if total > 2**40 else 0.5  # Equal bids tie on a linear piece, past 53 bits.
+    giant = int(request.sizes[-1]) * request.bidder_count / total
+    # One job's term can drown all others, and near p = 1 equal bids all but tie.
+    drowns = float(objective.p) * math.log10(giant) > 8
+    return 500 if drowns or objective.p < 1.00001 else 0.5

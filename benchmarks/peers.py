@@ -1,0 +1,75 @@
+"""What a buyer might use instead: a general solver, and two greedy rules."""
+
+import math
+import time
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from ortools.sat.python import cp_model
+
+
+@dataclass(frozen=True)
+class SolverRun:
+    seconds: float | None
+    """Until it first had a schedule as good as the target, or None if it never did."""
+    makespan: float
+    """Its best by then, or by the time limit."""
+
+
+def cp_sat(sizes: list[int], costs: list[int], target: float, limit: float) -> SolverRun:
+    """CP-SAT on the assignment model with 2 workers. Building the model is not timed."""
+    model = cp_model.CpModel()
+    floor = int(sum(sizes) / sum(1 / cost for cost in costs))
+    makespan = model.new_int_var(floor, sum(sizes) * min(costs), "makespan")
+    placed = [[model.new_bool_var("") for _ in costs] for _ in sizes]
+    for job in placed:
+        model.add_exactly_one(job)
+    for machine, cost in enumerate(costs):
+        jobs = [job[machine] for job in placed]
+        load = cp_model.LinearExpr.weighted_sum(jobs, [size * cost for size in sizes])
+        model.add(load <= makespan)
+    model.minimize(makespan)
+
+    class Watcher(cp_model.CpSolverSolutionCallback):
+        run = SolverRun(None, math.inf)
+
+        def on_solution_callback(self) -> None:
+            if self.run.seconds is None:
+                is_equal = self.objective_value <= target
+                seconds = time.perf_counter() - started if is_equal else None
+                self.run = SolverRun(seconds, self.objective_value)
+                if is_equal:
+                    self.stop_search()
+
+    solver, watcher = cp_model.CpSolver(), Watcher()
+    solver.parameters.num_workers = 2
+    solver.parameters.max_time_in_seconds = limit
+    started = time.perf_counter()
+    solver.solve(model, watcher)
+    return watcher.run
+
+
+def lpt(sizes: list[float], costs: list[float]) -> float:
+    """The makespan when each job, largest first, goes where it ends soonest. Not truthful."""
+    rates = np.array(costs, dtype=float)
+    return float(np.max(_lpt_works(sizes, rates) * rates))
+
+
+def lpt_star(sizes: list[float], costs: list[float]) -> float:
+    """The makespan of Kovács's truthful LPT*.
+
+    Speeds are rounded down to powers of two, LPT runs on those, and machines with one rounded
+    speed then swap shares so that the faster gets the larger.
+    """
+    slowest_first = np.sort(np.array(costs, dtype=float))[::-1]
+    rounded = 2.0 ** np.ceil(np.log2(slowest_first))
+    works = _lpt_works(sizes, rounded)
+    return float(np.max(works[np.lexsort((works, -rounded))] * slowest_first))
+
+
+def _lpt_works(sizes: list[float], costs: NDArray[np.float64]) -> NDArray[np.float64]:
+    works = np.zeros(len(costs))
+    for size in sorted(sizes, reverse=True):
+        works[np.argmin((works + size) * costs)] += size
+    return works

@@ -1,0 +1,40 @@
+import random
+import subprocess
+import sys
+from pathlib import Path
+
+from app.core import Options, solve, warm_up
+from tests.core.cases import OBJECTIVES, auction_of
+
+
+def compiled_signatures():
+    modules = [module for name, module in sys.modules.items() if name.startswith("app.core")]
+    kernels = [v for module in modules for v in vars(module).values() if hasattr(v, "py_func")]
+    return {(kernel.__qualname__, str(types)) for kernel in kernels for types in kernel.signatures}
+
+
+def check_warm_up():
+    warm_up()
+    ready, rng = compiled_signatures(), random.Random(0)
+    for objective in OBJECTIVES.values():
+        for engine, jobs in (("exact", 6), ("ptas", 6), ("lattice", 3), ("lattice", 400)):
+            sizes = [rng.lognormvariate(0, 2) for _ in range(jobs)]
+            options = Options(objective, engine=engine, effort="fast")
+            solve(auction_of(sizes, [1, 2.5, 3], options, reserve=9))
+    assert compiled_signatures() == ready, compiled_signatures() - ready
+
+
+def test_no_auction_compiles_a_kernel_after_the_warm_up():
+    # In a process of its own, since other tests load kernels too.
+    script = "from tests.core.test_compiling import check_warm_up; check_warm_up()"
+    subprocess.run([sys.executable, "-c", script], cwd=Path(__file__).parents[2], check=True)
+
+
+def test_an_edit_to_a_callee_in_another_file_reaches_its_cached_caller(tmp_path):
+    header = "from app.core.compiling import kernel\n"
+    caller = "from callee import one\n@kernel\ndef two(): return 2 * one()\n"
+    (tmp_path / "caller.py").write_text(header + caller)
+    for value in (1, 50):
+        (tmp_path / "callee.py").write_text(header + f"@kernel\ndef one(): return {value}\n")
+        command = [sys.executable, "-c", "import caller; print(caller.two())"]
+        assert int(subprocess.check_output(command, cwd=tmp_path)) == 2 * value
