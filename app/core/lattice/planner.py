@@ -99,10 +99,11 @@ class _Tuner:
         largest = int(request.sizes[-1]) * bidders / int(request.sizes.sum())
         self.lumpiness = lumpiness = min(1.0, max(0.0, (largest - 0.25) / 0.25))
         self.markets = made_up_costs(bidders, round(self.effort.markets * (1 + lumpiness)))
-        usual = 6e5 * max(bidders, 12) ** 1.5 + 400 * min(len(request.sizes), 1000) ** 2
-        self.budget = self.effort.budget * min(usual * (1 + 6 * lumpiness), 1e10)
+        # Payments grow with the bidders, and a buyer with more jobs will wait a little longer.
+        usual = 6e5 * max(bidders, 12) ** 1.5 + 1.4e6 * min(len(request.sizes), 500)
+        self.budget = self.effort.budget * min(usual * (1 + 4 * lumpiness), 1e10)
         self.wall = min(16 * self.budget, self.effort.wall)
-        self.patience = 0.4 + 0.6 * lumpiness
+        self.patience = 0.15 + 0.6 * lumpiness
         self.gap = _GAP
         if isinstance(objective, LpNorm):  # A norm feels a missed share to the second order only.
             self.gap = max(_GAP, min(0.1, math.sqrt(_GAP / float(objective.p - 1))))
@@ -118,6 +119,8 @@ class _Tuner:
             if self.best not in self.trials:
                 self._adopts(Shape(grain=grain), 2 * self.wall)
         moves = deque((dial, way) for dial in range(len(self.shape)) for way in (1, -1))
+        if not self.lumpiness:  # Leave the dials for giants until last.
+            moves.rotate(-2 * Shape._fields.index("chains"))
         idle = 0
         while idle < len(moves) and self._has_allowance():
             idle = 0 if self._turn(*moves[0]) else idle + 1
@@ -162,7 +165,7 @@ class _Tuner:
         return float(prices[0] - prices[1])
 
     def _has_allowance(self) -> bool:
-        """Planning may cost about as much as the auction that it plans."""
+        """Planning may cost a part of what the auction that it plans will."""
         auction = self.trials[self.best].effort if self.best in self.trials else math.inf
         spent = sum(trial.spent for trial in self.trials.values())
         return len(self.trials) < self.effort.trials and spent < self.patience * (

@@ -87,10 +87,7 @@ def _candidates(request: PlanRequest, epsilon: Fraction) -> Iterator[Recipe]:
     count, total = len(sizes), int(sizes.sum())
     if isinstance(objective, LpNorm) and objective.p == 1:
         yield (ChainRecipe(count, "sorted", total),)
-    room = epsilon  # The share by which loads may grow.
-    while isinstance(objective, Convex) and objective.stretch(1 + room) > 1 + epsilon:
-        room = Fraction(0.8 * float(room))
-
+    room = _room_for_loads(objective, epsilon) if isinstance(objective, Convex) else epsilon
     if objective.kind == "makespan":
         splits = [(1 + room, room)]
     else:
@@ -107,6 +104,19 @@ def _candidates(request: PlanRequest, epsilon: Fraction) -> Iterator[Recipe]:
             yield from _topped_up(request, spread, step)
     if (classes := size_classes(sizes, 1 + room)) is not None:
         yield classes
+
+
+def _room_for_loads(f: Convex, epsilon: Fraction) -> Fraction:
+    """A share by which loads may grow while f grows by at most epsilon."""
+    # The stretch is convex in the share, so scaling down in proportion is always enough.
+    enough, too_much = float(epsilon**2 / (f.stretch(1 + epsilon) - 1)) * 0.999, float(epsilon)
+    while too_much > 1.1 * enough:
+        middle = math.sqrt(enough * too_much)
+        if f.stretch(1 + Fraction(middle)) <= 1 + epsilon:
+            enough = middle
+        else:
+            too_much = middle
+    return Fraction(enough)
 
 
 def _topped_up(request: PlanRequest, spread: Fraction, step: int) -> Iterator[Recipe]:
