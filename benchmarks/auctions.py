@@ -138,6 +138,23 @@ def by_job_count(options: argparse.Namespace) -> Iterator[Row]:
         yield cases[0].name, gaps(runs), seconds(typical_seconds(runs)), memory
 
 
+def by_reserve(options: argparse.Namespace) -> Iterator[Row]:
+    yield "Reserve", "Admitted", "Payment / cost", "Payment", "Makespan"
+    cases = [uniform(1_000, 50, seed) for seed in options.seeds]
+    with fresh_server() as server:
+        free = [measure(server, case.body()).result for case in cases]
+        for reserve in (None, 1600, 800, 400, 300, 200):
+            terms = {"reserve_cost": reserve} if reserve else {}
+            results = [measure(server, c.body(**terms), cached=None).result for c in cases]
+            admitted = median(sum(x <= (reserve or x) for x in case.costs) for case in cases)
+            markup = median(result["total_payment"] / result["total_cost"] for result in results)
+            changes = (
+                median(now[name] / then[name] for now, then in zip(results, free, strict=True))
+                for name in ("total_payment", "objective_value")
+            )
+            yield reserve or "none", admitted, f"{markup:.2f}", *map(percent, changes)
+
+
 def on_real_jobs(options: argparse.Namespace) -> Iterator[Row]:
     yield "Source", "Jobs x bidders", "Gap (worst)", "Slowest", "Peak memory", "LPT gap"
     every: list[Measurement] = []
@@ -179,6 +196,7 @@ SEEDED = {
     "effort": by_effort,
     "epsilon": by_epsilon,
     "growth": by_job_count,
+    "reserve": by_reserve,
 }
 FROM_DATA = {"real": on_real_jobs, "optima": on_published_optima}
 TABLES: dict[str, Callable[[argparse.Namespace], Iterator[Row]]] = SEEDED | FROM_DATA
