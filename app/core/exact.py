@@ -13,6 +13,7 @@ from app.core.lattice.storage import flatten, restore
 from app.core.lattice.subsets import Subsets, make_subsets
 from app.core.lattice.sums import solve_sums
 from app.core.market import Market, Outcome, Progress
+from app.core.numbers import Ints
 from app.core.objectives import is_bottleneck
 from app.core.topology import Plan, PlanRequest, Topology
 
@@ -30,10 +31,19 @@ def _effort(request: PlanRequest) -> float:
     subsets = math.prod(count + 1 for count in counts)
     busy = min(request.bidder_count, len(request.sizes))
     if is_bottleneck(request.options.objective):
-        return subsets * max(busy, 4) * (1 + request.bidder_count / 100) / 450_000
+        search = max(busy, 4) * (1 + request.bidder_count / 100) / 450_000
+        per_dust_step = 3e-8 if request.options.objective.kind == "cover" else 2e-9
+        return subsets * (search + _dust_steps(request.sizes) * per_dust_step)
     *others, longest = sorted(counts)
     edges = math.prod((count + 1) * (count + 2) / 2 for count in others) * 3 * longest
     return (edges * request.bidder_count + subsets**2 / 20) / 3e7
+
+
+def _dust_steps(sizes: Ints) -> int:
+    """Jobs that together are small beside the largest give a curve a step for each sum."""
+    dust = sizes[np.cumsum(sizes) < sizes[-1] // 2]
+    counts: list[int] = np.unique(dust, return_counts=True)[1].tolist()
+    return min(math.prod(count + 1 for count in counts), int(dust.sum()) + 1)
 
 
 def is_quick(request: PlanRequest) -> bool:

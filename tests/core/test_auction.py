@@ -151,6 +151,14 @@ def test_bad_input_names_its_field(field, pose):
     assert refusal.value.field == field
 
 
+@pytest.mark.parametrize("name", ["makespan", "cover"])
+def test_exact_refuses_sizes_whose_every_subset_would_be_a_step_of_a_curve(name):
+    options = Options(OBJECTIVES[name], engine="exact")
+    check_plan(plan_request(range(1000, 1020), 4, options))
+    with pytest.raises(TooLargeError):
+        check_plan(plan_request([4**power for power in range(20)], 4, options))
+
+
 @pytest.mark.parametrize("name", ["makespan", "p=2"])
 def test_auto_leaves_exact_where_exact_is_refused(name):
     def request(jobs, engine):

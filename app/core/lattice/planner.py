@@ -40,7 +40,7 @@ _GAP = 0.003
 _NOISE = 0.01
 # A lattice that is this much dearer on the first markets is not tried on the rest.
 _HOPELESS = 0.3
-# The last three are for lumpy jobs only.
+# The last three, like the dials for giants, are for lumpy jobs only.
 _STARTS = (
     Shape(),
     Shape(chains=1, fine_slack=2),
@@ -118,9 +118,8 @@ class _Tuner:
         for grain in reversed(range(self.shape.grain)):
             if self.best not in self.trials:
                 self._adopts(Shape(grain=grain), 2 * self.wall)
-        moves = deque((dial, way) for dial in range(len(self.shape)) for way in (1, -1))
-        if not self.lumpiness:  # Leave the dials for giants until last.
-            moves.rotate(-2 * Shape._fields.index("chains"))
+        dials = range(0 if self.lumpiness else Shape._fields.index("chains"), len(self.shape))
+        moves = deque((dial, way) for dial in dials for way in (1, -1))
         idle = 0
         while idle < len(moves) and self._has_allowance():
             idle = 0 if self._turn(*moves[0]) else idle + 1

@@ -85,7 +85,7 @@ class Trial:
             self.spent += _EFFORT_PER_TRIAL + 100 * rows.positions.size
         winner = self._run_market()
         if is_bottleneck(objective):
-            self.effort = _curve_effort(self._searches[0], self._markets[0], winner)
+            self.effort = _curve_effort(self._searches[0], self._markets[0], winner, most_effort)
 
     def _run_market(self) -> Winner:
         costs, loss = self._markets[len(self.losses)], 0.0
@@ -108,9 +108,13 @@ class Trial:
         self._searches.clear()
 
 
-def _curve_effort(search: Search, costs: Costs, winner: Winner) -> float:
+def _curve_effort(search: Search, costs: Costs, winner: Winner, most_effort: float) -> float:
     """Walk a little of two bidders' curves, and scale up to all of the work."""
     busy = [bidder for bidder, work in enumerate(winner.works) if work]
+    # Every bidder with work takes some steps, which together cost about as much as one optimum.
+    least = len(busy) * float(search.frontiers.effort[0])
+    if least > most_effort:
+        return least
     level = winner.threshold.work * costs.approximate[winner.threshold.bidder]
     stride = level / (256 * len(winner.works))
     steps = np.empty((_SAMPLED_STEPS, 3), np.int64)
@@ -125,8 +129,7 @@ def _curve_effort(search: Search, costs: Costs, winner: Winner) -> float:
         if count:
             effort = int(search.frontiers.effort[0]) - before + count * _EFFORT_PER_STEP
             estimates.append(effort * search.total / abs(work - int(steps[count - 1, 2])))
-    # Every bidder with work takes a step at least, and each costs about as much as one optimum.
-    return max(float(np.mean(estimates or [0])), len(busy) * int(search.frontiers.effort[0]) / 8)
+    return max(float(np.mean(estimates or [0])), least / 4)
 
 
 def _sum_effort(request: PlanRequest, chains: list[Chain], limit: int) -> float:
