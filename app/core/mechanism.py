@@ -1,6 +1,5 @@
 """The mechanism from end to end: plan, solve, pay, certify."""
 
-import os
 from typing import Any, Protocol
 
 import numpy as np
@@ -11,6 +10,7 @@ from app.core.bounds import certified_ratio
 from app.core.errors import InputError
 from app.core.market import Market, Outcome, Progress, Step, tidy_curve
 from app.core.objectives import Cover, LpNorm, Makespan
+from app.core.parallel import usable_cores
 from app.core.result import Result, settle
 from app.core.topology import Options, Plan, PlanRequest, Topology
 
@@ -92,7 +92,7 @@ def solve(
         outcome = Outcome(np.zeros_like(market.sizes), [tidy_curve([everything], market.reserve)])
     else:
         engine = _ENGINES[topology.plan.engine]
-        outcome = engine.run(topology, market, report, max(1, threads or _usable_cores()))
+        outcome = engine.run(topology, market, report, max(1, threads or usable_cores()))
     works = [curve[0].work for curve in outcome.curves]
     ratio = certified_ratio(market, works, topology.plan.proven_ratio)
     result = settle(auction, topology.plan, outcome, ratio)
@@ -108,9 +108,3 @@ def warm_up() -> None:
             options = Options(objective, engine=engine)
             solve(Auction(jobs, {"a": 2, "b": 3, "c": 7}, options, reserve_cost=9), threads=1)
     ptas.warm_up()
-
-
-def _usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1

@@ -1,5 +1,6 @@
 """Shares independent per-bidder tasks among threads. Kernels release the GIL."""
 
+import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from threading import Event
@@ -14,6 +15,12 @@ Answer = TypeVar("Answer")
 
 class _AbandonedError(Exception):
     """Another thread failed, or the auction was cancelled."""
+
+
+def usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 def for_each(

@@ -1,6 +1,5 @@
 """The service's configuration, from TRUESPAN_* environment variables."""
 
-import os
 import re
 from pathlib import Path
 from typing import Annotated, Literal
@@ -9,6 +8,7 @@ from platformdirs import user_data_path
 from pydantic import Field, SecretStr, ValidationError, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
+from app.core.parallel import usable_cores
 from app.service.errors import StartupError
 
 MEGABYTE = 2**20
@@ -16,12 +16,6 @@ MEGABYTE = 2**20
 _Count = Annotated[int, Field(ge=1)]
 _Amount = Annotated[float, Field(gt=0, le=1e8)]
 _AmountOrZero = Annotated[float, Field(ge=0, le=1e8)]
-
-
-def _usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 class Settings(BaseSettings):
@@ -47,8 +41,8 @@ class Settings(BaseSettings):
     max_attempts: _Count = 3
     retention_days: _Amount | None = None
 
-    cores: _Count = Field(default_factory=_usable_cores)
-    concurrency: _Count = Field(default_factory=lambda: min(max(_usable_cores(), 2), 4))
+    cores: _Count = Field(default_factory=usable_cores)
+    concurrency: _Count = Field(default_factory=lambda: min(max(usable_cores(), 2), 4))
     lease_seconds: Annotated[float, Field(ge=2, le=1e8)] = 20
     drain_seconds: _AmountOrZero = 25
 

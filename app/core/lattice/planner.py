@@ -13,7 +13,7 @@ import numpy as np
 
 from app.core.errors import TooLargeError
 from app.core.lattice.chains import ChainRecipe
-from app.core.lattice.proofs import proven_ratio, proving_lattice
+from app.core.lattice.proofs import one_takes_all, proven_ratio, proving_lattice
 from app.core.lattice.recipe import Recipe, write_recipes
 from app.core.lattice.shapes import Shape, recipe_for, turned
 from app.core.lattice.trials import Trial, made_up_costs
@@ -75,18 +75,20 @@ def check(request: PlanRequest) -> None:
 def choose(request: PlanRequest) -> dict[str, Any]:
     check(request)
     objective, epsilon = request.options.objective, request.options.epsilon
-    count, total = len(request.sizes), int(request.sizes.sum())
-    whole = (ChainRecipe(count, "sorted", total),)
-    if request.bidder_count == 1 or (isinstance(objective, LpNorm) and objective.p == 1):
+    if whole := one_takes_all(request):
         return write_recipes([whole])
 
     tuned = _Tuner(request).best_recipe()
-    second = (ChainRecipe(count, "even", total),)
     if epsilon and (proven_ratio(request, tuned) or math.inf) > 1 + epsilon:
         proving = proving_lattice(request, epsilon)
         assert proving is not None
         return write_recipes([tuned, proving] if is_bottleneck(objective) else [proving])
-    return write_recipes([tuned, second] if is_bottleneck(objective) else [tuned])
+    return write_recipes([tuned, _even_shares(request)] if is_bottleneck(objective) else [tuned])
+
+
+def _even_shares(request: PlanRequest) -> Recipe:
+    """One step per bidder, cut for equal bids."""
+    return (ChainRecipe(len(request.sizes), "even", int(request.sizes.sum())),)
 
 
 class _Tuner:
@@ -108,8 +110,8 @@ class _Tuner:
         if isinstance(objective, LpNorm):  # A norm feels a missed share to the second order only.
             self.gap = max(_GAP, min(0.1, math.sqrt(_GAP / float(objective.p - 1))))
         self.trials: dict[Recipe, Trial] = {}
-        # The last resort, when there are too many bidders for anything finer: one step each.
-        self.best: Recipe = (ChainRecipe(len(request.sizes), "even", int(request.sizes.sum())),)
+        # The last resort, when there are too many bidders for anything finer.
+        self.best = _even_shares(request)
         self.shape = Shape()
 
     def best_recipe(self) -> Recipe:

@@ -26,10 +26,18 @@ _MAX_ENTRIES = 20_000_000
 _STEPS_PER_BIDDER = 64
 
 
+def one_takes_all(request: PlanRequest) -> Recipe | None:
+    """A lattice of one step, if giving every job to the cheapest bidder is always optimal."""
+    objective = request.options.objective
+    if request.bidder_count == 1 or (isinstance(objective, LpNorm) and objective.p == 1):
+        return (ChainRecipe(len(request.sizes), "sorted", int(request.sizes.sum())),)
+    return None
+
+
 def proven_ratio(request: PlanRequest, recipe: Recipe) -> Fraction | None:
     """The best ratio to the true optimum that is proved for this lattice, if any."""
     objective, sizes = request.options.objective, request.sizes[::-1]
-    if request.bidder_count == 1 or (isinstance(objective, LpNorm) and objective.p == 1):
+    if one_takes_all(request):
         return Fraction(1)  # Every lattice can give all jobs to the cheapest bidder.
     spans = list(pairwise(accumulate((chain.jobs for chain in recipe), initial=0)))
     steps = [
@@ -71,8 +79,8 @@ def _excess_per_step(request: PlanRequest) -> Fraction:
 
 def proving_lattice(request: PlanRequest, epsilon: Fraction) -> Recipe | None:
     """The cheapest lattice found within the limits that proves 1 + epsilon."""
-    if request.bidder_count == 1:
-        return (ChainRecipe(len(request.sizes), "sorted", int(request.sizes.sum())),)
+    if whole := one_takes_all(request):
+        return whole
     found = [
         (effort, recipe)
         for recipe in _candidates(request, epsilon)
@@ -84,9 +92,7 @@ def proving_lattice(request: PlanRequest, epsilon: Fraction) -> Recipe | None:
 
 def _candidates(request: PlanRequest, epsilon: Fraction) -> Iterator[Recipe]:
     objective, sizes = request.options.objective, request.sizes
-    count, total = len(sizes), int(sizes.sum())
-    if isinstance(objective, LpNorm) and objective.p == 1:
-        yield (ChainRecipe(count, "sorted", total),)
+    total = int(sizes.sum())
     room = _room_for_loads(objective, epsilon) if isinstance(objective, Convex) else epsilon
     if objective.kind == "makespan":
         splits = [(1 + room, room)]
