@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from app.service.tables import read_jobs
+from app.service.readers import read_jobs
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from app import core
-from app.service.record import FORMAT_VERSION, make_record
+from app.service.records.format import FORMAT_VERSION, make_record
 from app.service.schemas import AuctionRequest, validate
 
 FOLDER = Path(__file__).resolve().parents[1] / "tests" / "cli" / "golden"

@@ -18,7 +18,7 @@ from app.api.context import Service, compute, query
 from app.api.problems import problems
 from app.service.auctions import write_record
 from app.service.errors import ConflictError, NotFoundError, QueueFullError
-from app.service.record import Record
+from app.service.records.format import Record
 from app.service.schemas import AuctionPage, AuctionRequest, AuctionState
 
 router = APIRouter(prefix="/v1/auctions", tags=["auctions"])

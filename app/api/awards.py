@@ -12,13 +12,13 @@ from app.api.context import Service, compute, query
 from app.api.problems import problems
 from app.api.round_access import Bidder, RoundBuyer, RoundService
 from app.core import InputError
-from app.infra.probe_store import SqlProbeStore
 from app.infra.runtime import Runtime
+from app.infra.sql.probe_store import SqlProbeStore
 from app.service.errors import ConflictError, NotFoundError, QueueFullError
 from app.service.explanations import Case, Probes, award_in, probe_owner
 from app.service.ports import Evidence
-from app.service.round_ports import StoredRound
-from app.service.rounds import Rounds, awarding_auction
+from app.service.rounds.lifecycle import Rounds, awarding_auction
+from app.service.rounds.ports import StoredRound
 from app.service.schemas import Allocation, Status
 from app.service.schemas.explanations import Explanation, ExplanationRequest
 

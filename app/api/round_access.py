@@ -6,12 +6,12 @@ from fastapi import Depends, Path
 
 from app.api.access import Buyer, Token, owner_of
 from app.api.context import Service, query
-from app.infra.round_store import SqlRoundStore
 from app.infra.runtime import Runtime
+from app.infra.sql.round_store import SqlRoundStore
 from app.service.errors import UnauthorizedError
-from app.service.round_ports import Seat
-from app.service.round_terms import TOKEN_PREFIX
-from app.service.rounds import Rounds
+from app.service.rounds.lifecycle import Rounds
+from app.service.rounds.ports import Seat
+from app.service.rounds.terms import TOKEN_PREFIX
 
 RoundId = Annotated[str, Path(alias="id")]
 

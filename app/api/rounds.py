@@ -16,8 +16,8 @@ from app.api.problems import problem_response, problems
 from app.api.round_access import Bidder, Party, RoundBuyer, RoundId, RoundService, rounds_of
 from app.service.errors import ConflictError, NotFoundError
 from app.service.periodic import Periodic
-from app.service.round_ports import Seat
-from app.service.round_terms import TooFewBidsError, draft_round
+from app.service.rounds.ports import Seat
+from app.service.rounds.terms import TooFewBidsError, draft_round
 from app.service.schemas import Price
 from app.service.schemas.rounds import OpenedRound, PlacedBid, RoundPage, RoundRequest, RoundState
 

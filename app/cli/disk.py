@@ -9,8 +9,8 @@ from typing import Any
 
 from app.cli.terminal import FAILED, CommandError
 from app.core import InputError
+from app.service.readers import read_text
 from app.service.schemas import load_json
-from app.service.tables import read_text
 
 STANDARD_INPUT = Path("-")
 

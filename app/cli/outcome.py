@@ -13,9 +13,9 @@ from app import core
 from app.cli import disk, exports
 from app.cli.report import report
 from app.cli.terminal import FAILED, CommandError, Progress, say, show
-from app.service.record import make_record
+from app.service.readers import printable
+from app.service.records.format import make_record
 from app.service.schemas import AuctionRequest
-from app.service.tables import printable
 
 
 @dataclass(frozen=True)

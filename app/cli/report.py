@@ -8,8 +8,8 @@ from rich.cells import cell_len
 
 from app.cli.exports import costs_of
 from app.core.numbers import positive
+from app.service.readers import printable
 from app.service.schemas import AuctionRequest
-from app.service.tables import printable
 
 _OBJECTIVE_NAMES = {
     "makespan": "Makespan (the largest load)",

@@ -8,10 +8,10 @@ from app.cli import disk
 from app.cli.options import DecimalName
 from app.cli.terminal import CommandError, say
 from app.core import InputError
-from app.service import tables
+from app.service import readers
 from app.service.schemas import AuctionRequest, MalformedJsonError, validate
 
-_MARKS: dict[DecimalName | None, tables.DecimalMark] = {
+_MARKS: dict[DecimalName | None, readers.DecimalMark] = {
     DecimalName.point: ".",
     DecimalName.comma: ",",
 }
@@ -36,12 +36,12 @@ class Spelling:
     delimiter: str | None
 
 
-def from_tables(
+def from_files(
     jobs: TableFile, bids: TableFile, spelling: Spelling, options: dict[str, Any]
 ) -> AuctionRequest:
     # One workbook may hold both, and standard input can be read only once.
     paths = dict.fromkeys((jobs.path, bids.path))
-    contents = {path: disk.read_bytes(path, tables.MAX_BYTES + 1) for path in paths}
+    contents = {path: disk.read_bytes(path, readers.MAX_BYTES + 1) for path in paths}
     fields = {
         field: read(
             contents[file.path],
@@ -55,8 +55,8 @@ def from_tables(
             notify=say,
         )
         for field, read, file in (
-            ("jobs", tables.read_jobs, jobs),
-            ("bids", tables.read_bids, bids),
+            ("jobs", readers.read_jobs, jobs),
+            ("bids", readers.read_bids, bids),
         )
     }
     return validate(AuctionRequest, fields | options)

@@ -104,7 +104,7 @@ def run(
         if bids is None:
             request = requests.from_json(jobs, spelling, options)
         else:
-            request = requests.from_tables(
+            request = requests.from_files(
                 requests.TableFile(jobs, jobs_sheet, id_column, size_column),
                 requests.TableFile(bids, bids_sheet, bidder_column, cost_column),
                 spelling,

@@ -26,7 +26,7 @@ class CommandError(Exception):
 
 def say(message: str) -> None:
     """Print a line that may hold users' or a server's text."""
-    from app.service.tables import printable
+    from app.service.readers import printable
 
     typer.echo(f"truespan: {printable(message)}", err=True)
 

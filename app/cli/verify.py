@@ -10,7 +10,7 @@ import typer
 from app.cli.terminal import FAILED, Progress, refusals_reported, show
 
 if TYPE_CHECKING:
-    from app.service.record_check import Verdict
+    from app.service.records.check import Verdict
 
 _MOST_LISTED = 30
 _PLAN_LINES = {
@@ -36,8 +36,8 @@ def verify(
     with refusals_reported():
         from app.cli import disk
         from app.core import InputError
-        from app.service.record_check import check_record, read_record
-        from app.service.tables import printable
+        from app.service.readers import printable
+        from app.service.records.check import check_record, read_record
 
         document = disk.read_json(record)
         try:

@@ -2,13 +2,13 @@
 
 from typing import TYPE_CHECKING
 
-from app.infra.database import Database
 from app.infra.local_workers import LocalWorkers
 from app.infra.memory_cache import MemoryCache
 from app.infra.metrics import Metrics
-from app.infra.queue import SqlQueue
 from app.infra.solvers import SolverPool
-from app.infra.store import SqlStore
+from app.infra.sql.auction_store import SqlStore
+from app.infra.sql.database import Database
+from app.infra.sql.queue import SqlQueue
 from app.service import upkeep
 from app.service.auctions import Auctions
 from app.service.intake import Intake

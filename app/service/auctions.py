@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from app.service.errors import ConflictError, NotFoundError
 from app.service.ports import AuctionStore, Dispatcher, Evidence, Kind, StoredAuction, Submission
-from app.service.record import make_record
+from app.service.records.format import make_record
 from app.service.runner import Runner
 from app.service.schemas import load_json
 

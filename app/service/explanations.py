@@ -20,7 +20,7 @@ from app.core.numbers import SMALLEST
 from app.service.auctions import Auctions
 from app.service.errors import NotFoundError, QueueFullError
 from app.service.ports import AuctionQueue, Evidence, Submission
-from app.service.round_terms import checked_auction, to_json
+from app.service.rounds.terms import checked_auction, to_json
 from app.service.schemas import Allocation, Bid, CurveStep, Status
 from app.service.schemas.explanations import ExplainedStep, Explanation
 

@@ -4,10 +4,10 @@ import base64
 from typing import Literal
 
 from app.core import InputError, TooLargeError
-from app.service.round_terms import to_json
+from app.service.readers import read_bids, read_jobs
+from app.service.rounds.terms import to_json
 from app.service.schemas.uploads import Upload
 from app.service.settings import Settings
-from app.service.tables import read_bids, read_jobs
 
 
 def read_upload(upload: Upload, kind: Literal["jobs", "bids"], settings: Settings) -> bytes:

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from app import core
-from app.service.record_check import check_record, read_record
+from app.service.records.check import check_record, read_record
 
 GOLDEN = sorted((Path(__file__).parent / "golden").glob("*.json"))
 

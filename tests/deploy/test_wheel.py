@@ -44,7 +44,7 @@ def wheel(tmp_path_factory):
 
 @pytest.mark.parametrize(
     ("folder", "endings"),
-    [("app/infra/migrations/versions", {"py"}), ("app/web", {"html", "css", "js"})],
+    [("app/infra/sql/migrations/versions", {"py"}), ("app/web", {"html", "css", "js"})],
 )
 def test_the_wheel_holds_the_migrations_and_the_console(wheel, folder, endings):
     expected = files_in(folder)

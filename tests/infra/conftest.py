@@ -1,6 +1,6 @@
 import pytest
 
-from app.infra.database import Database
+from app.infra.sql.database import Database
 from app.service.settings import Settings
 
 

@@ -1,0 +1,1 @@
+"""Auctions, rounds and the queue in SQLite or PostgreSQL."""

@@ -1,0 +1,182 @@
+"""Sealed rounds in SQL.
+
+A bid and a close both lock the round's row, and a bid checks under that lock that the round is
+open. So each bid commits before the close, which then sees it, or is refused.
+"""
+
+import json
+import re
+from datetime import UTC, datetime
+from typing import Any, TypeAlias
+
+import sqlalchemy as sa
+
+from app.infra.sql.auction_store import SqlStore
+from app.infra.sql.database import Database
+from app.infra.sql.round_tables import round_jobs, rounds, seats
+from app.infra.sql.tables import Now, auctions
+from app.service.ports import Submission
+from app.service.rounds.ports import Draft, Seat, StoredRound
+from app.service.schemas import Problem
+
+_Row: TypeAlias = sa.Row[*tuple[Any, ...]]
+
+_ID = re.compile(r"[0-9a-f]{32}")
+_HAS_NO_AUCTION = rounds.c.auction_id.is_(None)
+_IS_UNSETTLED = sa.and_(_HAS_NO_AUCTION, rounds.c.error.is_(None))
+_FROZEN_OR_NOW = sa.func.coalesce(rounds.c.frozen_at, Now())
+_CLOSED_AT = sa.case(
+    (rounds.c.closes_at <= _FROZEN_OR_NOW, rounds.c.closes_at), else_=rounds.c.frozen_at
+)
+_BID_COUNT = sa.select(sa.func.count(seats.c.bid)).where(seats.c.round_id == rounds.c.id)
+_ROUNDS = sa.select(
+    rounds,
+    _CLOSED_AT.label("closed_at"),
+    _BID_COUNT.scalar_subquery().label("bid_count"),
+    auctions.c.status.label("auction_status"),
+    sa.func.coalesce(rounds.c.error, auctions.c.error).label("problem"),
+).outerjoin_from(rounds, auctions)
+
+
+class SqlRoundStore:
+    """Implements `RoundStore`."""
+
+    def __init__(self, database: Database, auction_store: SqlStore) -> None:
+        self._database = database
+        self._auction_store = auction_store
+
+    def add(self, owner: str, draft: Draft) -> None:
+        insert = rounds.insert().values(
+            id=draft.id,
+            owner=owner,
+            title=draft.title,
+            options=json.dumps(draft.options),
+            job_count=draft.job_count,
+            total_size=draft.total_size,
+            bidder_count=len(draft.token_hashes),
+            created_at=Now(),
+            closes_at=draft.closes_at.timestamp() if draft.closes_at else None,
+        )
+        invited = [
+            {"round_id": draft.id, "position": position, "bidder": bidder, "token_hash": token_hash}
+            for position, (bidder, token_hash) in enumerate(draft.token_hashes.items())
+        ]
+        with self._database.write() as connection:
+            connection.execute(insert)
+            connection.execute(round_jobs.insert(), {"round_id": draft.id, "jobs": draft.jobs})
+            connection.execute(seats.insert(), invited)
+
+    def get(self, round_id: str) -> StoredRound | None:
+        # An id from a URL may hold characters, such as NUL, that PostgreSQL refuses to compare.
+        rows = self._read(_ROUNDS.where(rounds.c.id == round_id)) if _ID.fullmatch(round_id) else []
+        return _round(rows[0]) if rows else None
+
+    def page(
+        self, owner: str, limit: int, cursor: str | None
+    ) -> tuple[list[StoredRound], str | None]:
+        newest = _ROUNDS.where(rounds.c.owner == owner).order_by(rounds.c.number.desc())
+        older = newest.where(rounds.c.number < int(cursor)) if cursor else newest
+        rows = self._read(older.limit(limit + 1))
+        next_cursor = str(rows[limit - 1].number) if len(rows) > limit else None
+        return [_round(row) for row in rows[:limit]], next_cursor
+
+    def jobs(self, round_id: str) -> bytes | None:
+        rows = self._read(sa.select(round_jobs).where(round_jobs.c.round_id == round_id))
+        return rows[0].jobs if rows else None
+
+    def seats(self, round_id: str) -> list[Seat]:
+        query = sa.select(seats).where(seats.c.round_id == round_id).order_by(seats.c.position)
+        return [_seat(row) for row in self._read(query)]
+
+    def seat(self, token_hash: str) -> Seat | None:
+        rows = self._read(sa.select(seats).where(seats.c.token_hash == token_hash))
+        return _seat(rows[0]) if rows else None
+
+    def set_bid(self, seat: Seat, bid: dict[str, int | float] | None) -> bool:
+        update = seats.update().where(
+            seats.c.round_id == seat.round_id, seats.c.position == seat.position
+        )
+        with self._database.write() as connection:
+            if _lock(connection, seat.round_id, _CLOSED_AT.is_(None)) is None:
+                return False
+            connection.execute(update.values(bid=None if bid is None else json.dumps(bid)))
+        return True
+
+    def freeze(self, round_id: str) -> bool:
+        update = rounds.update().where(rounds.c.id == round_id, rounds.c.frozen_at.is_(None))
+        return self._change(update.values(frozen_at=Now())) > 0
+
+    def settle(self, round_id: str, outcome: Submission | Problem) -> bool:
+        update = rounds.update().where(rounds.c.id == round_id)
+        with self._database.write() as connection:
+            owner = _lock(connection, round_id, _IS_UNSETTLED & rounds.c.frozen_at.is_not(None))
+            if owner is None:
+                return False
+            if isinstance(outcome, Problem):
+                connection.execute(update.values(error=outcome.model_dump_json()))
+            else:
+                self._auction_store.insert(connection, owner, outcome)
+                connection.execute(update.values(auction_id=outcome.id))
+        return True
+
+    def due(self) -> list[str]:
+        return self._unsettled(rounds.c.frozen_at.is_(None) & (rounds.c.closes_at <= Now()))
+
+    def stranded(self, seconds: float) -> list[str]:
+        return self._unsettled(rounds.c.frozen_at <= Now() - seconds)
+
+    def delete_without_auction(self, round_id: str) -> bool:
+        return self._change(rounds.delete().where(rounds.c.id == round_id, _HAS_NO_AUCTION)) > 0
+
+    def delete_failed(self, older_than_seconds: float) -> int:
+        is_old = rounds.c.frozen_at < Now() - older_than_seconds
+        query = sa.select(rounds.c.id).where(_HAS_NO_AUCTION, rounds.c.error.is_not(None), is_old)
+        return sum(self.delete_without_auction(row.id) for row in self._read(query))
+
+    def _unsettled(self, condition: sa.ColumnElement[bool]) -> list[str]:
+        query = sa.select(rounds.c.id).where(_IS_UNSETTLED, condition)
+        return [row.id for row in self._read(query)]
+
+    def _read(self, query: sa.Executable) -> list[_Row]:
+        with self._database.read() as connection:
+            return list(connection.execute(query))
+
+    def _change(self, statement: sa.Update | sa.Delete) -> int:
+        with self._database.write() as connection:
+            return connection.execute(statement).rowcount
+
+
+def _lock(
+    connection: sa.Connection, round_id: str, condition: sa.ColumnElement[bool]
+) -> str | None:
+    """Hold the round until the commit and give its owner, if the condition holds once locked."""
+    query = sa.select(rounds.c.owner).where(rounds.c.id == round_id, condition).with_for_update()
+    owner: str | None = connection.scalar(query)
+    return owner
+
+
+def _moment(seconds: float | None) -> datetime | None:
+    return None if seconds is None else datetime.fromtimestamp(seconds, UTC)
+
+
+def _round(row: _Row) -> StoredRound:
+    return StoredRound(
+        id=row.id,
+        owner=row.owner,
+        title=row.title,
+        options=json.loads(row.options),
+        job_count=row.job_count,
+        total_size=row.total_size,
+        bidder_count=row.bidder_count,
+        bid_count=row.bid_count,
+        created_at=datetime.fromtimestamp(row.created_at, UTC),
+        closes_at=_moment(row.closes_at),
+        closed_at=_moment(row.closed_at),
+        auction_id=row.auction_id,
+        auction_status=row.auction_status,
+        problem=None if row.problem is None else Problem.model_validate_json(row.problem),
+    )
+
+
+def _seat(row: _Row) -> Seat:
+    return Seat(row.round_id, row.position, row.bidder, row.bid and json.loads(row.bid))

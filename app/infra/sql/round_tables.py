@@ -1,0 +1,44 @@
+"""The SQL schema of sealed rounds. Every change to it needs a migration."""
+
+import sqlalchemy as sa
+
+from app.infra.sql.tables import auctions, metadata
+
+rounds = sa.Table(
+    "rounds",
+    metadata,
+    sa.Column("number", sa.BigInteger().with_variant(sa.Integer, "sqlite"), primary_key=True),
+    sa.Column("id", sa.String(32), nullable=False, unique=True),
+    sa.Column("owner", sa.String(64), nullable=False),
+    sa.Column("title", sa.Text),
+    sa.Column("options", sa.Text, nullable=False),
+    sa.Column("job_count", sa.Integer, nullable=False),
+    sa.Column("total_size", sa.Double, nullable=False),
+    sa.Column("bidder_count", sa.Integer, nullable=False),
+    sa.Column("created_at", sa.Double, nullable=False),
+    sa.Column("closes_at", sa.Double),
+    sa.Column("frozen_at", sa.Double),
+    # A round holds the same bids as its auction, so whatever erases that erases the round too.
+    sa.Column("auction_id", sa.ForeignKey(auctions.c.id, ondelete="CASCADE"), unique=True),
+    sa.Column("error", sa.Text),
+    sa.Index(None, "owner", "number"),
+    sqlite_autoincrement=True,
+)
+
+round_jobs = sa.Table(
+    "round_jobs",
+    metadata,
+    sa.Column("round_id", sa.ForeignKey(rounds.c.id, ondelete="CASCADE"), primary_key=True),
+    sa.Column("jobs", sa.LargeBinary, nullable=False),
+)
+
+# Seats go by position, since a bidder's name may be too long for an index.
+seats = sa.Table(
+    "round_seats",
+    metadata,
+    sa.Column("round_id", sa.ForeignKey(rounds.c.id, ondelete="CASCADE"), primary_key=True),
+    sa.Column("position", sa.Integer, primary_key=True),
+    sa.Column("bidder", sa.Text, nullable=False),
+    sa.Column("token_hash", sa.String(64), nullable=False, unique=True),
+    sa.Column("bid", sa.Text),
+)

@@ -1,0 +1,133 @@
+"""Text tables: CSV, TSV, columns set off by spaces, and one number per line."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+
+from app.core.errors import InputError
+from app.service.readers.entries import Table, bare_columns, first_data_row
+from app.service.readers.headers import HEAD_ROWS, Subject, find_header
+from app.service.readers.source import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, Row, Source, quoted, trim
+from app.service.readers.spelling import is_number
+
+# In order of preference. The tab also stands for a single column, which it leaves whole.
+DELIMITERS = ("\t", ";", ",", "|", " ")
+
+_HEAD_CHARACTERS = 2**18
+_DECLARATION = re.compile(r'"?sep=([^\r\n])"?(?=[\r\n])', re.IGNORECASE)
+_KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
+_BENCHMARK_INSTANCE = re.compile(r"^p[ \t]+p_cmax\b", re.MULTILINE)
+
+
+def split_text(text: str, subject: Subject, source: Source) -> Table:
+    """The text as a table, split at the delimiter that gives jobs or bids."""
+    if _BENCHMARK_INSTANCE.search(text, 0, _HEAD_CHARACTERS):
+        raise source.error("is a p_cmax benchmark instance; list its sizes one per line instead")
+    delimiter = source.delimiter
+    if declared := _DECLARATION.match(text):
+        delimiter, text = delimiter or declared[1], text[declared.end() :]
+    if delimiter is None:
+        delimiter = _detect(text[:_HEAD_CHARACTERS], subject, source)
+    elif len(delimiter) != 1 or delimiter in '"\r\n':
+        raise source.error(f"cannot be split at {quoted(delimiter)}; give one character, such as ;")
+    if max(text.count("\n"), text.count("\r")) > MAX_ROWS or text.count(delimiter) > MAX_CELLS:
+        raise source.error(f"has over {MAX_ROWS:,} rows or {MAX_CELLS:,} cells; give fewer")
+    return Table(_rows(text, delimiter, source), source, delimiter)
+
+
+def _detect(text: str, subject: Subject, source: Source) -> str:
+    heads = {mark: head for mark in DELIMITERS if (head := _head(text, mark, source))}
+    if not heads:
+        return ","
+
+    # A wrong delimiter can leave a known word in the header, but seldom numbers below it too.
+    fits = {}
+    for delimiter, head in heads.items():
+        if (at := find_header(head, subject, source)) is not None:
+            width = len(head[at][1])
+            below = [cells for _, cells in head[at + 1 :]]
+            has_numbers = any(len(cells) <= width and any(map(is_number, cells)) for cells in below)
+            if has_numbers or delimiter != " ":
+                fits[delimiter] = (has_numbers, delimiter != " ", width)
+    if fits:
+        return max(fits, key=fits.__getitem__)
+
+    firsts = {delimiter: head[first_data_row(head)] for delimiter, head in heads.items()}
+    fitting = [mark for mark, (_, cells) in firsts.items() if bare_columns(cells, subject)]
+    if fitting[:1] == ["\t"] and len(firsts["\t"][1]) == 1:
+        for rival in {",", " "}.intersection(fitting):
+            if len(firsts[rival][1]) == 2:
+                return _one_column_or_two(heads["\t"], rival, subject, source)
+    return fitting[0] if fitting else max(firsts, key=lambda mark: _width(mark, firsts[mark]))
+
+
+def _one_column_or_two(lines: list[Row], rival: str, subject: Subject, source: Source) -> str:
+    """Settle a first line such as 1,5: one number, or an id and a number."""
+    lines = lines[first_data_row(lines) :]
+    row, (text, *_) = lines[0]
+    if source.decimal == "," and rival == ",":
+        return "\t"
+    if not all(is_number(cells[0]) for _, cells in lines):
+        return rival
+    if not re.fullmatch(r"[0-9]+[, ][0-9.,]+", text):
+        return "\t"
+    raise source.error(
+        f"{quoted(text)} could be one number, or a {subject.singular} and its "
+        f'{subject.default_quantity}; add a header: "{subject.default_quantity}" alone, or '
+        f"{subject.usual_header}",
+        row,
+    )
+
+
+def _width(delimiter: str, row: Row) -> int:
+    return 0 if delimiter == " " else len(row[1])
+
+
+def _head(text: str, delimiter: str, source: Source) -> list[Row]:
+    """The first rows, as far as this delimiter can read them."""
+    head: list[Row] = []
+    with suppress(InputError):
+        head.extend(islice(_rows(text, delimiter, source), HEAD_ROWS))
+    return head
+
+
+def _rows(text: str, delimiter: str, source: Source) -> Iterator[Row]:
+    if delimiter == " ":
+        text = text.replace("\t", " ")
+    elif '" ' in text:
+        # The strict reader, which is needed to notice an unclosed quote, refuses padding after one.
+        mark = re.escape(delimiter)
+        field = rf'(?<![^{mark}\r\n])( *+"(?:[^"\r\n]++|"")*+") *+(?![^{mark}\r\n])'
+        text = re.sub(field, r"\1", text)
+    reader = csv.reader(
+        io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True
+    )
+    has_formulas = '="' in text
+    row = 1
+    try:
+        for untrimmed in reader:
+            if len(untrimmed) > MAX_COLUMNS:
+                raise source.error(f"has over {MAX_COLUMNS:,} cells; give one entry per row", row)
+            cells = [trim(cell) for cell in untrimmed]
+            while cells and not cells[-1]:
+                cells.pop()
+            if has_formulas:
+                cells = [_unwrapped(cell) for cell in cells]
+            if cells:
+                yield row, cells
+            row = reader.line_num + 1
+    except csv.Error:
+        raise source.error(
+            "has a quote that does not close at the end of its cell, or a cell of over "
+            f'{csv.field_size_limit():,} characters; close the quote, and write "" for one inside',
+            row,
+        ) from None
+
+
+def _unwrapped(cell: str) -> str:
+    """Exports write ="007" to keep a spreadsheet from making it 7."""
+    wrapped = _KEPT_AS_TEXT.fullmatch(cell)
+    return wrapped[1] if wrapped else cell

@@ -1,0 +1,1 @@
+"""Records of auctions, and how they are verified offline."""

@@ -1,0 +1,1 @@
+"""Sealed rounds: the buyer fixes the terms, and each bidder bids in private."""

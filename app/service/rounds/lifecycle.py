@@ -1,0 +1,132 @@
+"""What buyers and bidders can do with sealed rounds. Every method blocks."""
+
+import logging
+from dataclasses import dataclass
+
+from app.core import InputError
+from app.service import errors
+from app.service.auctions import Auctions
+from app.service.ports import Submission
+from app.service.rounds import views
+from app.service.rounds.ports import Draft, RoundStore, Seat, StoredRound
+from app.service.rounds.terms import hash_token, pose_auction
+from app.service.schemas import Price, Problem
+from app.service.schemas.rounds import OpenedRound, PlacedBid, RoundPage, RoundState
+
+log = logging.getLogger(__name__)
+
+# The server that froze a round gets this long to settle it before the others join in.
+_STRANDED_SECONDS = 5
+_NOT_FOUND = "names no round of yours; check it against GET /v1/rounds"
+
+
+@dataclass(frozen=True)
+class Rounds:
+    store: RoundStore
+    auctions: Auctions
+
+    def open(self, owner: str, draft: Draft, tokens: dict[str, str]) -> OpenedRound:
+        self.store.add(owner, draft)
+        log.info("round opened", extra={"round_id": draft.id, "bidders": len(tokens)})
+        return OpenedRound(**dict(self.state_for_buyer(owner, draft.id)), tokens=tokens)
+
+    def get(self, round_id: str) -> StoredRound:
+        stored = self.store.get(round_id)
+        if stored is None:
+            raise errors.NotFoundError(_NOT_FOUND, "id")
+        return stored
+
+    def owned(self, owner: str, round_id: str) -> StoredRound:
+        stored = self.get(round_id)
+        if stored.owner != owner:
+            raise errors.NotFoundError(_NOT_FOUND, "id")
+        return stored
+
+    def seat(self, round_id: str, token: str) -> Seat | None:
+        """The seat in this round that the token opens, if any."""
+        seat = self.store.seat(hash_token(token))
+        return seat if seat and seat.round_id == round_id else None
+
+    def page(self, owner: str, limit: int, cursor: str | None) -> RoundPage:
+        found, next_cursor = self.store.page(owner, limit, cursor)
+        return RoundPage(items=list(map(views.summary_for_buyer, found)), next_cursor=next_cursor)
+
+    def state_for_buyer(self, owner: str, round_id: str) -> RoundState:
+        return views.state_for_buyer(self.owned(owner, round_id), self.store.seats(round_id))
+
+    def state_for_bidder(self, seat: Seat) -> RoundState:
+        return views.state_for_bidder(self.get(seat.round_id), seat)
+
+    def place_bid(self, seat: Seat, price: Price) -> PlacedBid:
+        price.exact_cost()  # Refuses now what would otherwise fail the whole round at its close.
+        bid = price.model_dump(exclude_none=True)
+        self._set_bid(seat, bid)
+        return PlacedBid(**bid)
+
+    def withdraw_bid(self, seat: Seat) -> None:
+        self._set_bid(seat, None)
+
+    def freeze(self, owner: str, round_id: str) -> StoredRound:
+        """The first half of a close: from now on, no bid changes."""
+        self.owned(owner, round_id)
+        self.store.freeze(round_id)
+        return self.get(round_id)
+
+    def settle(self, round_id: str) -> None:
+        """The second half: start a frozen round's auction, unless another caller does first."""
+        stored, jobs = self.store.get(round_id), self.store.jobs(round_id)
+        if stored is None or jobs is None or not stored.awaits_auction:
+            return
+        outcome = _outcome(stored, jobs, self.store.seats(round_id))
+        if self.store.settle(round_id, outcome):
+            log.info("round closed", extra={"round_id": round_id})
+            if isinstance(outcome, Submission):
+                self.auctions.dispatch(outcome)
+
+    def close_due(self) -> None:
+        """Close the rounds whose time has come, and finish the closes of servers that died."""
+        for round_id in self.store.due():
+            if self.store.freeze(round_id):
+                self.settle(round_id)
+        for round_id in self.store.stranded(_STRANDED_SECONDS):
+            self.settle(round_id)
+
+    def delete(self, owner: str, round_id: str) -> None:
+        self.owned(owner, round_id)
+        if not self.store.delete_without_auction(round_id):
+            auction_id = self.get(round_id).auction_id
+            assert auction_id is not None
+            self.auctions.delete(owner, auction_id)
+
+    def _set_bid(self, seat: Seat, bid: dict[str, int | float] | None) -> None:
+        if not self.store.set_bid(seat, bid):
+            raise errors.ConflictError(
+                "The round has closed, so this change was not counted; any earlier bid stands."
+            )
+
+
+def awarding_auction(stored: StoredRound) -> str:
+    """The id of the auction that holds the round's awards, or an error that a bidder may see."""
+    status = views.status_of(stored)
+    if status == "done" and stored.auction_id:
+        return stored.auction_id
+    if status == "open":
+        raise errors.ConflictError("The round is still open; ask again after its close.")
+    raise errors.ConflictError(
+        views.reason_for_bidders(stored) or "The auction is still running; ask again shortly."
+    )
+
+
+def _outcome(frozen: StoredRound, jobs: bytes, seats: list[Seat]) -> Submission | Problem:
+    try:
+        return pose_auction(frozen, jobs, seats)
+    except errors.ServiceError as error:
+        return error.to_problem()
+    except InputError as error:
+        return errors.refusal(error).to_problem()
+    except Exception:
+        # Left unsettled, the round would never end, and would hold up the closing of others.
+        log.exception("posing a round's auction raised", extra={"round_id": frozen.id})
+        return errors.InternalError(
+            "The auction could not be started; report this, with the round's id."
+        ).to_problem()

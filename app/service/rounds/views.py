@@ -1,0 +1,69 @@
+"""What the buyer and each bidder may see of a round. Nothing else decides that."""
+
+from typing import Any
+
+from app.service.rounds.ports import Seat, StoredRound
+from app.service.rounds.terms import TooFewBidsError
+from app.service.schemas.rounds import RoundState, RoundStatus, RoundSummary
+
+_CANCELLED = "The buyer cancelled the auction, so nobody gets work or pay."
+_TOO_FEW = "The round closed with too few usable bids, so nobody gets work or pay."
+_FAILED = "The auction could not be completed, so nobody gets work or pay. The buyer can see why."
+
+
+def status_of(stored: StoredRound) -> RoundStatus:
+    if stored.closed_at is None:
+        return "open"
+    if stored.problem:
+        return "failed"
+    if stored.auction_status is None or stored.auction_status == "queued":
+        return "running"
+    return stored.auction_status
+
+
+def reason_for_bidders(stored: StoredRound) -> str | None:
+    """One of a few fixed sentences: the problem's own words may speak of rivals and their bids."""
+    if stored.problem is None:
+        return _CANCELLED if stored.auction_status == "cancelled" else None
+    return _TOO_FEW if stored.problem.type.endswith(f":{TooFewBidsError.name}") else _FAILED
+
+
+def summary_for_buyer(stored: StoredRound) -> RoundSummary:
+    return RoundSummary(**_seen_by_all(stored), **_seen_by_buyer(stored))
+
+
+def state_for_buyer(stored: StoredRound, seats: list[Seat]) -> RoundState:
+    invitees = [{"bidder": seat.bidder, "has_bid": seat.bid is not None} for seat in seats]
+    return _state(stored, bidders=invitees, **_seen_by_buyer(stored))
+
+
+def state_for_bidder(stored: StoredRound, seat: Seat) -> RoundState:
+    reason = reason_for_bidders(stored)
+    return _state(
+        stored, bidder=seat.bidder, bid=seat.bid, reason=reason, bid_count=None, auction_id=None
+    )
+
+
+def _state(stored: StoredRound, **own: Any) -> RoundState:
+    return RoundState(**_seen_by_all(stored), **stored.options, total_size=stored.total_size, **own)
+
+
+def _seen_by_all(stored: StoredRound) -> dict[str, Any]:
+    return {
+        "id": stored.id,
+        "title": stored.title,
+        "status": status_of(stored),
+        "job_count": stored.job_count,
+        "bidder_count": stored.bidder_count,
+        "created_at": stored.created_at,
+        "closes_at": stored.closes_at,
+        "closed_at": stored.closed_at,
+    }
+
+
+def _seen_by_buyer(stored: StoredRound) -> dict[str, Any]:
+    return {
+        "reason": stored.problem.detail if stored.problem else reason_for_bidders(stored),
+        "bid_count": stored.bid_count,
+        "auction_id": stored.auction_id,
+    }

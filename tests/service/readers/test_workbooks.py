@@ -1,0 +1,178 @@
+"""Workbooks written by openpyxl, and edited here into what other programs write."""
+
+import io
+import random
+import zipfile
+from datetime import date, time
+
+import openpyxl
+import pytest
+
+from app.core import InputError
+from app.service.readers import archive, read_bids, read_jobs
+
+ROWS = [("id", "size"), ("007", 42), ("Café", 1.125), (12, "3")]
+JOBS = [{"id": "007", "size": 42}, {"id": "Café", "size": 1.125}, {"id": "12", "size": 3}]
+
+
+def workbook(edit=None, **sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    if edit:
+        edit(book)
+    saved = io.BytesIO()
+    book.save(saved)
+    return saved.getvalue()
+
+
+def edited(data, old, new):
+    """The workbook with a text replaced in all its parts."""
+    saved = io.BytesIO()
+    with (
+        zipfile.ZipFile(io.BytesIO(data)) as source,
+        zipfile.ZipFile(saved, "w", zipfile.ZIP_DEFLATED) as target,
+    ):
+        assert any(old.encode() in source.read(name) for name in source.namelist())
+        for name in source.namelist():
+            target.writestr(name, source.read(name).replace(old.encode(), new.encode()))
+    return saved.getvalue()
+
+
+def jobs(data, **hints):
+    return read_jobs(data, "book.xlsx", **hints)
+
+
+def test_a_table_below_a_title_with_notes_beside_it_and_a_total():
+    rows = [("Night jobs",), (), *((None, *row) for row in ROWS), (None, None, None, None, "ask")]
+    assert jobs(workbook(Sheet=[*rows, (None, "Total", 46.125)])) == JOBS
+
+
+def test_ids_are_read_as_the_sheet_shows_them():
+    def format_cells(book):
+        for cell, shown_as in (("A1", "000"), ("A2", "0.00"), ("B2", "0")):
+            book.active[cell].number_format = shown_as
+
+    data = workbook(format_cells, Sheet=[(7, 1), (1.1, 2.75), (date(2025, 3, 9), 3)])
+    assert jobs(data) == [
+        {"id": "007", "size": 1},
+        {"id": "1.10", "size": 2.75},
+        {"id": "2025-03-09", "size": 3},
+    ]
+
+
+def test_stored_numbers_ignore_the_decimal_hint():
+    assert jobs(workbook(Sheet=ROWS), decimal=",") == JOBS
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("<v>42</v>", "<f>6*7</f><v>42</v>"),
+        ("<v>1.125</v>", "<v>1.1250000000000000</v>"),
+        ("<t>007</t>", '<r><t>0</t></r><r><t>0_x0037_</t></r><rPh sb="0" eb="1"><t>x</t></rPh>'),
+        ('<dimension ref="A1:B4"', '<dimension ref="A1:A1"'),
+        (' r="B2"', ""),
+        ('<c r="A4" t="n"><v>12</v>', '<c r="A4" t="inlineStr"><is><t>12</t></is>'),
+        ('<c r="A4" t="n">', '<c r="A4" t="str"><f>"1"&amp;"2"</f>'),
+    ],
+)
+def test_what_other_programs_write(old, new):
+    assert jobs(edited(workbook(Sheet=ROWS), old, new)) == JOBS
+
+
+def test_one_workbook_holds_both_tables():
+    data = workbook(Notes=[("Read me",)], Offers=[("bidder", "speed"), ("a", 3)], Work=ROWS)
+    assert jobs(data) == JOBS
+    assert read_bids(data, "book.xlsx") == [{"bidder": "a", "speed": 3}]
+
+
+def test_two_sheets_that_fit_need_a_choice():
+    def hide(book):
+        book["May"].sheet_state = "hidden"
+
+    data = workbook(April=ROWS, May=ROWS[:2])
+    with pytest.raises(InputError, match=r'"April", "May" could each .* --jobs-sheet'):
+        jobs(data)
+    with pytest.raises(InputError, match=r'sheet "June": is missing; choose from "April", "May"'):
+        jobs(data, sheet="June")
+    assert jobs(data, sheet="may") == JOBS[:1]
+    assert jobs(workbook(April=ROWS[:2], JOBS=ROWS)) == JOBS
+    assert jobs(workbook(hide, April=ROWS, May=ROWS[:2])) == JOBS
+
+
+def test_hidden_rows_are_read_and_announced():
+    notes = []
+    data = edited(workbook(Sheet=ROWS), '<row r="3"', '<row hidden="1" r="3"')
+    assert jobs(data, notify=notes.append) == JOBS
+    assert notes == ['book.xlsx, sheet "Sheet": hidden rows were read like the others (1)']
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        (("a", time(0, 1, 30)), 'the size "00:01:30" is not a number'),
+        (("a", date(2025, 5, 1)), 'the size "2025-05-01" is not a number'),
+        (("a", True), 'the size "TRUE" is not a number'),
+        (("a", "=6*7"), "the size is a formula that was saved without its value"),
+        (("#REF!", 1), 'the id is the error "#REF!"'),
+    ],
+)
+def test_cells_without_a_usable_value(row, message):
+    with pytest.raises(InputError, match=f'book.xlsx, sheet "Sheet", row 3: {message}'):
+        jobs(workbook(Sheet=[ROWS[0], (), row]))
+
+
+FAR_CELLS = "".join(f'<row r="{row}"><c r="XFD{row}"><v>1</v></c></row>' for row in range(5, 900))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("<worksheet ", '<!DOCTYPE w [<!ENTITY a "a">]><worksheet ', "is damaged"),
+        ("<sheetData>", "<a>" * 100 + "</a>" * 100 + "<sheetData>", "is damaged"),
+        ("<sheetData>", f'<a b="{"c" * 2**21}"/><sheetData>', "is damaged"),
+        ("<t>007</t>", f"<t>{'x' * 2**17}</t>", "is damaged"),
+        ('<row r="4"', '<row r="4000000000"', "is damaged"),
+        ('r="B2"', 'r="A2"', "is damaged"),
+        ("</sheetData>", "", "is damaged"),
+        ("</sheetData>", FAR_CELLS + "</sheetData>", "too large once unpacked"),
+    ],
+    ids=[
+        "entities",
+        "depth",
+        "long tag",
+        "long text",
+        "far row",
+        "same cell",
+        "unclosed",
+        "far cells",
+    ],
+)
+def test_workbooks_that_would_cost_much_are_refused(old, new, message):
+    with pytest.raises(InputError, match=message):
+        jobs(edited(workbook(Sheet=ROWS), old, new))
+
+
+@pytest.mark.parametrize(("limit", "filler"), [("MAX_BYTES", " " * 200), ("MAX_ELEMENTS", "<a/>")])
+def test_unpacking_has_a_budget(monkeypatch, limit, filler):
+    monkeypatch.setattr(archive, limit, 50_000 if limit == "MAX_BYTES" else 500)
+    data = workbook(Sheet=ROWS)
+    assert jobs(data) == JOBS
+    with pytest.raises(InputError, match="too large once unpacked"):
+        jobs(edited(data, "</sheetData>", filler * 1000 + "</sheetData>"))
+
+
+def test_a_damaged_file_gives_the_right_jobs_or_a_refusal():
+    data, rng, refusals = workbook(Sheet=ROWS), random.Random(0), 0
+    for _ in range(500):
+        damaged = bytearray(data)
+        damaged[rng.randrange(len(data))] = rng.randrange(256)
+        try:
+            assert jobs(bytes(damaged)) == JOBS
+        except InputError:
+            refusals += 1
+    assert refusals > 50
