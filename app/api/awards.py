@@ -13,9 +13,8 @@ from app.api.problems import problems
 from app.api.round_access import Bidder, RoundBuyer, RoundService
 from app.core import InputError
 from app.infra.runtime import Runtime
-from app.infra.sql.probe_store import SqlProbeStore
 from app.service.errors import ConflictError, NotFoundError, QueueFullError
-from app.service.explanations import Case, Probes, award_in, probe_owner
+from app.service.explanations import Case, award_in, probe_owner
 from app.service.ports import Evidence
 from app.service.rounds.lifecycle import Rounds, awarding_auction
 from app.service.rounds.ports import StoredRound
@@ -24,7 +23,7 @@ from app.service.schemas.explanations import Explanation, ExplanationRequest
 
 router = APIRouter(prefix="/v1")
 
-_SETTLING_POLL_SECONDS = 0.1
+_CLOSING_POLL_SECONDS = 0.1
 _EXPLAINED: dict[int | str, dict[str, Any]] = {
     200: {"model": Explanation, "description": "The further solve has ended."},
     202: {"model": Explanation, "description": "It has not ended yet; ask again."},
@@ -91,7 +90,7 @@ async def _wait_for_round(
     deadline = clock() + patience
     stored = await query(rounds.get, round_id)
     while stored.awaits_auction and clock() < deadline and not service.waiters.dismissed:
-        await asyncio.sleep(_SETTLING_POLL_SECONDS)
+        await asyncio.sleep(_CLOSING_POLL_SECONDS)
         stored = await query(rounds.get, round_id)
     if stored.auction_id and stored.auction_status in ("queued", "running"):
         auction = await query(service.auctions.get, stored.owner, stored.auction_id)
@@ -117,15 +116,13 @@ async def _probe(
     service: Runtime, auction_id: str, case: Case, prefer: str | None
 ) -> tuple[Status, Evidence | None]:
     """Start the case's probe if it has none, and wait for it."""
-    store = SqlProbeStore(service.database, service.store)
-    probes = Probes(store, service.auctions, service.queue, service.settings.max_queued)
-    probe_id = await query(store.find, auction_id, case.key)
+    probe_id = await query(service.probes.find, auction_id, case.key)
     if probe_id is None:
         try:
             submission = await compute(len(case.evidence.request), case.probe)
         except InputError:
             return "failed", None
-        probe_id = await query(probes.start, auction_id, submission)
+        probe_id = await query(service.probes.start, auction_id, submission)
     owner = probe_owner(auction_id)
     probe = await query(service.auctions.get, owner, probe_id)
     probe = await wait_for_end(service, owner, probe, wait_seconds(prefer, DEFAULT_WAIT_SECONDS))

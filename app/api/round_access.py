@@ -6,8 +6,6 @@ from fastapi import Depends, Path
 
 from app.api.access import Buyer, Token, owner_of
 from app.api.context import Service, query
-from app.infra.runtime import Runtime
-from app.infra.sql.round_store import SqlRoundStore
 from app.service.errors import UnauthorizedError
 from app.service.rounds.lifecycle import Rounds
 from app.service.rounds.ports import Seat
@@ -16,12 +14,8 @@ from app.service.rounds.terms import TOKEN_PREFIX
 RoundId = Annotated[str, Path(alias="id")]
 
 
-def rounds_of(runtime: Runtime) -> Rounds:
-    return Rounds(SqlRoundStore(runtime.database, runtime.store), runtime.auctions)
-
-
 async def _rounds(service: Service) -> Rounds:
-    return rounds_of(service)
+    return service.rounds
 
 
 RoundService = Annotated[Rounds, Depends(_rounds)]

@@ -1,54 +1,27 @@
 """Routes of sealed rounds."""
 
-import asyncio
-from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
 from typing import Annotated
 
-from fastapi import APIRouter, FastAPI, Query, Request, Response
+from fastapi import APIRouter, Query, Request, Response
 
 from app.api import awards
 from app.api.answers import STARTED_RESPONSES, Prefer, wait_and_answer
 from app.api.auctions import Cursor
 from app.api.bodies import json_body, read_body, read_model
-from app.api.context import Service, compute, query, runtime_of
+from app.api.context import Service, compute, query
 from app.api.problems import problem_response, problems
-from app.api.round_access import Bidder, Party, RoundBuyer, RoundId, RoundService, rounds_of
+from app.api.round_access import Bidder, Party, RoundBuyer, RoundId, RoundService
 from app.service.errors import ConflictError, NotFoundError
-from app.service.periodic import Periodic
 from app.service.rounds.ports import Seat
 from app.service.rounds.terms import TooFewBidsError, draft_round
 from app.service.schemas import Price
 from app.service.schemas.rounds import OpenedRound, PlacedBid, RoundPage, RoundRequest, RoundState
 
-_CLOSING_SECONDS = 0.25
-_RETENTION_SECONDS = 30
 _MAX_BID_BYTES = 4096
 _BYTES_PER_JOB = 40
 
 
-@asynccontextmanager
-async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
-    runtime = runtime_of(app)
-    rounds = rounds_of(runtime)
-    chores = [Periodic(rounds.close_due, _CLOSING_SECONDS)]
-    if retention := runtime.settings.retention_seconds:
-
-        def erase_failed_rounds() -> None:
-            """Every other closed round is erased with its auction."""
-            rounds.store.delete_failed(retention)
-
-        chores.append(Periodic(erase_failed_rounds, min(max(retention, 1), _RETENTION_SECONDS)))
-    for chore in chores:
-        chore.start()
-    try:
-        yield
-    finally:
-        for chore in chores:
-            await asyncio.to_thread(chore.stop)
-
-
-router = APIRouter(lifespan=_lifespan)
+router = APIRouter()
 _routes = APIRouter(prefix="/v1/rounds", tags=["rounds"])
 
 
@@ -91,7 +64,7 @@ async def get_round(
         state = await query(rounds.state_for_bidder, party)
     else:
         state = await query(rounds.state_for_buyer, party, round_id)
-    listed = await query(rounds.store.jobs, round_id) if jobs else None
+    listed = await query(rounds.jobs, round_id) if jobs else None
     rest = state.model_dump_json(exclude={"jobs"}).encode().removesuffix(b"}")
     return Response(b'%b,"jobs":%b}' % (rest, listed or b"null"), media_type="application/json")
 

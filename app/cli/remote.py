@@ -1,7 +1,6 @@
 """Runs an auction on a service, and sees it through outages and Ctrl-C."""
 
 import ipaddress
-import json
 import os
 import re
 import time
@@ -11,6 +10,7 @@ from typing import Any
 import httpx
 
 from app.cli.terminal import BAD_INPUT, FAILED, CommandError, Progress, say
+from app.service.json_text import to_json
 
 KEY_VARIABLE = "TRUESPAN_API_KEY"
 
@@ -42,7 +42,7 @@ class RemoteAuction:
 
     def run(self, request: dict[str, Any]) -> dict[str, Any]:
         """The auction's result. Ctrl-C cancels it on the service too."""
-        body = json.dumps(request, ensure_ascii=False, separators=(",", ":")).encode()
+        body = to_json(request)
         try:
             state = self._submit(body, _PATIENCE_SECONDS)
             while state["status"] in ("queued", "running"):

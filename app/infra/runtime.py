@@ -8,12 +8,16 @@ from app.infra.metrics import Metrics
 from app.infra.solvers import SolverPool
 from app.infra.sql.auction_store import SqlStore
 from app.infra.sql.database import Database
+from app.infra.sql.probe_store import SqlProbeStore
 from app.infra.sql.queue import SqlQueue
+from app.infra.sql.round_store import SqlRoundStore
 from app.service import upkeep
 from app.service.auctions import Auctions
+from app.service.explanations import Probes
 from app.service.intake import Intake
 from app.service.periodic import Periodic
 from app.service.ports import Answer, Claim, TopologyCache
+from app.service.rounds.lifecycle import Rounds
 from app.service.runner import Runner
 from app.service.settings import MEGABYTE, Settings
 from app.service.waiting import Waiters
@@ -23,6 +27,7 @@ if TYPE_CHECKING:
 
 _RENEW_SECONDS = 0.5
 _RECOVER_SECONDS = 1
+_CLOSING_SECONDS = 0.25
 _RETENTION_SECONDS = 30
 _LOCAL_POLL_SECONDS = 0.1
 _BROKER_POLL_SECONDS = 0.02
@@ -51,6 +56,9 @@ class Runtime:
         self.auctions = Auctions(
             self.store, self.dispatcher, self.runner if is_local else None, self.waiters.wake
         )
+        self.rounds = Rounds(SqlRoundStore(self.database, self.store), self.auctions)
+        probe_store = SqlProbeStore(self.database, self.store)
+        self.probes = Probes(probe_store, self.auctions, self.queue, settings.max_queued)
         self._solves = is_local or is_worker
         recovery = upkeep.Recovery(self.queue, self.dispatcher, settings.lease_seconds)
         self._chores = [Periodic(recovery.sweep, _RECOVER_SECONDS)]
@@ -59,6 +67,7 @@ class Runtime:
         if not is_worker:
             retention = settings.retention_seconds or _RETENTION_SECONDS
             self._chores += [
+                Periodic(self.rounds.close_due, _CLOSING_SECONDS),
                 Periodic(self._apply_retention, min(max(retention, 1), _RETENTION_SECONDS)),
                 Periodic(
                     self.waiters.poll, _LOCAL_POLL_SECONDS if is_local else _BROKER_POLL_SECONDS
@@ -105,7 +114,10 @@ class Runtime:
         self.waiters.wake(claim.id)
 
     def _apply_retention(self) -> None:
-        upkeep.apply_retention(self.store, self.settings.retention_seconds)
+        retention = self.settings.retention_seconds
+        upkeep.apply_retention(self.store, retention)
+        if retention:  # Every other closed round is erased with its auction.
+            self.rounds.store.delete_failed(retention)
 
 
 def _cache(settings: Settings) -> TopologyCache:

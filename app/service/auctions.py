@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from app.service.errors import ConflictError, NotFoundError
+from app.service.json_text import to_json
 from app.service.ports import AuctionStore, Dispatcher, Evidence, Kind, StoredAuction, Submission
 from app.service.records.format import make_record
 from app.service.runner import Runner
@@ -81,11 +82,11 @@ class Auctions:
 
 
 def write_record(evidence: Evidence) -> bytes:
-    """The record's JSON. The standard library writes it, since it keeps integers of any size."""
+    """The record's JSON."""
     record = make_record(
         load_json(evidence.request),
         json.loads(evidence.plan),
         json.loads(evidence.result),
         evidence.mechanism_version,
     )
-    return json.dumps(record, ensure_ascii=False, separators=(",", ":")).encode()
+    return to_json(record)

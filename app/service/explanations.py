@@ -19,8 +19,9 @@ import orjson
 from app.core.numbers import SMALLEST
 from app.service.auctions import Auctions
 from app.service.errors import NotFoundError, QueueFullError
+from app.service.json_text import to_json
 from app.service.ports import AuctionQueue, Evidence, Submission
-from app.service.rounds.terms import checked_auction, to_json
+from app.service.rounds.terms import checked_auction
 from app.service.schemas import Allocation, Bid, CurveStep, Status
 from app.service.schemas.explanations import ExplainedStep, Explanation
 
@@ -51,6 +52,9 @@ class Probes:
     auctions: Auctions
     queue: AuctionQueue
     max_queued: int
+
+    def find(self, auction_id: str, key: str) -> str | None:
+        return self.store.find(auction_id, key)
 
     def start(self, auction_id: str, probe: Submission) -> str:
         if self.queue.depth()["queued"] >= self.max_queued:

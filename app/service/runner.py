@@ -131,7 +131,7 @@ class Runner:
         with self._lock:
             self._attempts.add(attempt)
         try:
-            outcome, answer = self._settle(attempt)
+            outcome, answer = self._conclude(attempt)
             self._observer(claim, outcome, answer)
             log.info(
                 "attempt ended",
@@ -143,7 +143,7 @@ class Runner:
                 self._attempts.remove(attempt)
             request_id.reset(traced)
 
-    def _settle(self, attempt: _Attempt) -> tuple[str, Answer | None]:
+    def _conclude(self, attempt: _Attempt) -> tuple[str, Answer | None]:
         """Compute the answer, and store it or the reason why there is none."""
         claim = attempt.claim
         try:

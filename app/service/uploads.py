@@ -4,8 +4,8 @@ import base64
 from typing import Literal
 
 from app.core import InputError, TooLargeError
+from app.service.json_text import to_json
 from app.service.readers import read_bids, read_jobs
-from app.service.rounds.terms import to_json
 from app.service.schemas.uploads import Upload
 from app.service.settings import Settings
 

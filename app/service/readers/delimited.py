@@ -65,7 +65,7 @@ def _detect(text: str, subject: Subject, source: Source) -> str:
 
 
 def _one_column_or_two(lines: list[Row], rival: str, subject: Subject, source: Source) -> str:
-    """Settle a first line such as 1,5: one number, or an id and a number."""
+    """Decide a first line such as 1,5: one number, or an id and a number."""
     lines = lines[first_data_row(lines) :]
     row, (text, *_) = lines[0]
     if source.decimal == "," and rival == ",":

@@ -1,4 +1,4 @@
-"""A user's file, the choices that settle how it is read, and the cells that come out of it."""
+"""A user's file, the choices that decide how it is read, and the cells that come out of it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -93,9 +93,9 @@ class Column:
                 return marks[0]
             elif marks:
                 doubtful.append((row, text))
-        return self._settle(doubtful, has_whole_number)
+        return self._decide_mark(doubtful, has_whole_number)
 
-    def _settle(self, doubtful: list[Cell], has_whole_number: bool) -> DecimalMark:
+    def _decide_mark(self, doubtful: list[Cell], has_whole_number: bool) -> DecimalMark:
         """Read cells such as 1.234, whose mark could also set off thousands, or refuse them.
 
         Spreadsheets separate cells by semicolons where the comma is the decimal mark, and by

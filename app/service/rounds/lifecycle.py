@@ -57,6 +57,10 @@ class Rounds:
     def state_for_bidder(self, seat: Seat) -> RoundState:
         return views.state_for_bidder(self.get(seat.round_id), seat)
 
+    def jobs(self, round_id: str) -> bytes | None:
+        """The round's jobs, as JSON."""
+        return self.store.jobs(round_id)
+
     def place_bid(self, seat: Seat, price: Price) -> PlacedBid:
         price.exact_cost()  # Refuses now what would otherwise fail the whole round at its close.
         bid = price.model_dump(exclude_none=True)

@@ -1,7 +1,6 @@
 """From a buyer's terms to a round, and from a closed round to its auction. Both take CPU time."""
 
 import hashlib
-import json
 import math
 import secrets
 from datetime import UTC, datetime, timedelta
@@ -10,6 +9,7 @@ from uuid import uuid4
 from app import core
 from app.service.errors import InvalidError
 from app.service.intake import restore
+from app.service.json_text import to_json
 from app.service.ports import Submission
 from app.service.rounds.ports import Draft, Seat, StoredRound
 from app.service.schemas import require_unique
@@ -85,11 +85,6 @@ def checked_auction(body: bytes) -> core.Auction:
     assert isinstance(auction, core.Auction)
     core.check_plan(auction.plan_request)
     return auction
-
-
-def to_json(value: object) -> bytes:
-    """The standard library writes it, since it keeps integers of any size."""
-    return json.dumps(value, ensure_ascii=False, separators=(",", ":")).encode()
 
 
 def _check_closing_time(closes_at: datetime | None) -> None:
