@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
+from app.core.arrays import flatten, restore
 from app.core.errors import InputError, TooLargeError
-from app.core.lattice.bottleneck import solve_bottleneck
-from app.core.lattice.chains import Chain, Cutting, chain_per_size
-from app.core.lattice.ladder import Ladder, make_ladder
-from app.core.lattice.storage import flatten, restore
-from app.core.lattice.subsets import Subsets, make_subsets
-from app.core.lattice.sums import solve_sums
 from app.core.market import Market, Outcome, Progress
 from app.core.numbers import Ints
 from app.core.objectives import is_bottleneck
+from app.core.search.bottleneck.all_subsets import Subsets, make_subsets
+from app.core.search.bottleneck.curves import solve_bottleneck
+from app.core.search.chains import Chain, Cutting, chain_per_size
+from app.core.search.sums.curves import solve_sums
+from app.core.search.sums.layout import Ladder, make_ladder
 from app.core.topology import Plan, PlanRequest, Topology
 
 # Limits on `_effort`, for `auto` and for a buyer who asks for this engine. Both may only rise.

@@ -4,9 +4,9 @@ from fractions import Fraction
 from itertools import pairwise
 
 from app.core import Auction, Convex, Cover, LpNorm, Makespan, Options, Plan, exact, lattice, replay
-from app.core.lattice.chains import ChainRecipe
 from app.core.lattice.recipe import write_recipes
 from app.core.market import Market
+from app.core.search.chains import ChainRecipe
 
 OBJECTIVES = {
     "makespan": Makespan(),

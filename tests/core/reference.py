@@ -9,7 +9,7 @@ from functools import cache
 from itertools import pairwise, product
 from operator import le
 
-from app.core.lattice.chains import ChainRecipe, make_chains
+from app.core.search.chains import ChainRecipe, make_chains
 
 
 def score(objective, works, costs):

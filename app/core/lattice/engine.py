@@ -4,17 +4,17 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+from app.core.arrays import flatten, restore
 from app.core.errors import InputError, TooLargeError
-from app.core.lattice.bottleneck import solve_bottleneck
-from app.core.lattice.chains import Cutting, LatticeTooLargeError, make_chains
-from app.core.lattice.ladder import Ladder, make_ladder
 from app.core.lattice.proofs import proven_ratio
 from app.core.lattice.recipe import read_recipes
-from app.core.lattice.rows import Rows, make_rows
-from app.core.lattice.storage import flatten, restore
-from app.core.lattice.sums import solve_sums
 from app.core.market import Market, Outcome, Progress
 from app.core.objectives import is_bottleneck
+from app.core.search.bottleneck.curves import solve_bottleneck
+from app.core.search.bottleneck.rows import Rows, make_rows
+from app.core.search.chains import Cutting, LatticeTooLargeError, make_chains
+from app.core.search.sums.curves import solve_sums
+from app.core.search.sums.layout import Ladder, make_ladder
 from app.core.topology import Plan, PlanRequest, Topology, ratio_as_float
 
 # The most rows, or for sums states, times bidders. Old plans must still fit: it may only rise.

@@ -15,9 +15,9 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from app.core.lattice.chains import ChainRecipe
 from app.core.lattice.recipe import MAX_CHAINS, Recipe, size_classes
 from app.core.objectives import Convex, LpNorm, is_bottleneck
+from app.core.search.chains import ChainRecipe
 from app.core.topology import PlanRequest
 
 # The most work, in the planner's units, that a proof may cost: a few minutes on one core.

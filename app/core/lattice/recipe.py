@@ -6,9 +6,9 @@ from typing import Any, TypeAlias, get_args, get_type_hints
 import numpy as np
 
 from app.core.errors import InputError
-from app.core.lattice.chains import ChainRecipe
 from app.core.numbers import MAX_TOTAL_WORK, Ints
 from app.core.objectives import is_bottleneck
+from app.core.search.chains import ChainRecipe
 from app.core.topology import PlanRequest
 
 Recipe: TypeAlias = tuple[ChainRecipe, ...]

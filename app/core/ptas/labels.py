@@ -15,7 +15,6 @@ import numpy as np
 from app.core.compiling import inlined, kernel
 from app.core.market import Market
 from app.core.numbers import Floats, Ints
-from app.core.pricing import Exact, Pricing, pricing_for
 from app.core.ptas.graph import Flags, Indices, LayeredGraph, work_of
 from app.core.ptas.weights import (
     LIGHTER,
@@ -28,6 +27,7 @@ from app.core.ptas.weights import (
     compare_works,
     score_of,
 )
+from app.core.terms.integers import Exact, Pricing, pricing_for
 
 FORWARD, BACKWARD, BOTH_WAYS = 1, -1, 0
 

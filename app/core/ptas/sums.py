@@ -14,10 +14,10 @@ from app.core.compiling import kernel
 from app.core.market import Market, Step
 from app.core.numbers import Floats, Ints
 from app.core.objectives import Convex, LpNorm
-from app.core.pricing import Exact
 from app.core.ptas.graph import Indices, LayeredGraph
 from app.core.ptas.labels import BACKWARD, BOTH_WAYS, FORWARD, Lineup, Pointers
 from app.core.ptas.weights import ROUNDING, WeightTables, combined
+from app.core.terms.integers import Exact
 
 _ROOT_ERROR = Fraction(1, 2**49)
 # Pricing this many vertices exactly is quicker than searching among them.

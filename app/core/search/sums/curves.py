@@ -7,14 +7,14 @@ go to the path that, read from the last bidder back, has the lowest state number
 
 import numpy as np
 
-from app.core.lattice.candidates import Ranking, live_labels, near_envelope, pareto_edges
-from app.core.lattice.direction import Direction
-from app.core.lattice.ladder import Ladder, mirrored, positions_of
-from app.core.lattice.terms import terms_for
 from app.core.market import Market, Progress, Step, tidy_curve
 from app.core.numbers import Ints
 from app.core.parallel import Pause, for_each
-from app.core.pricing import Exact, Pricing, pricing_for
+from app.core.search.sums.candidates import Ranking, live_labels, near_envelope, pareto_edges
+from app.core.search.sums.label_pass import Direction
+from app.core.search.sums.layout import Ladder, mirrored, positions_of
+from app.core.terms.doubles import terms_for
+from app.core.terms.integers import Exact, Pricing, pricing_for
 
 
 def solve_sums(

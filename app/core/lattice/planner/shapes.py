@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.core.lattice.chains import ChainRecipe
 from app.core.lattice.recipe import Recipe, size_classes
+from app.core.search.chains import ChainRecipe
 from app.core.topology import PlanRequest
 
 # A job is a giant if it exceeds this many average shares.

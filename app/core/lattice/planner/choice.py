@@ -12,12 +12,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from app.core.errors import TooLargeError
-from app.core.lattice.chains import ChainRecipe
+from app.core.lattice.planner.shapes import Shape, recipe_for, turned
+from app.core.lattice.planner.trials import Trial, made_up_costs
 from app.core.lattice.proofs import one_takes_all, proven_ratio, proving_lattice
 from app.core.lattice.recipe import Recipe, write_recipes
-from app.core.lattice.shapes import Shape, recipe_for, turned
-from app.core.lattice.trials import Trial, made_up_costs
 from app.core.objectives import LpNorm, is_bottleneck
+from app.core.search.chains import ChainRecipe
 from app.core.topology import PlanRequest
 
 

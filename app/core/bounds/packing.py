@@ -10,13 +10,13 @@ from fractions import Fraction
 import numpy as np
 
 from app.core.compiling import kernel
-from app.core.lattice.bottleneck import new_search, optimum
-from app.core.lattice.chains import chain_per_size
-from app.core.lattice.loads import Costs, Load
-from app.core.lattice.subsets import make_subsets
-from app.core.lattice.thresholds import set_limits
 from app.core.market import Market
 from app.core.numbers import Ints
+from app.core.search.bottleneck.all_subsets import make_subsets
+from app.core.search.bottleneck.curves import new_search, optimum
+from app.core.search.bottleneck.loads import Costs, Load
+from app.core.search.bottleneck.thresholds import set_limits
+from app.core.search.chains import chain_per_size
 
 # The largest jobs are packed exactly, as long as they have no more subsets than this.
 _EXACT_SUBSETS = 2**14

@@ -10,14 +10,14 @@ from fractions import Fraction
 
 import numpy as np
 
-from app.core.lattice.bottleneck import Winner, new_search, optimum
-from app.core.lattice.chains import Chain, LatticeTooLargeError, make_chains
-from app.core.lattice.ladder import make_ladder
-from app.core.lattice.loads import Costs
 from app.core.lattice.recipe import Recipe
-from app.core.lattice.rows import make_rows
-from app.core.lattice.thresholds import Search, tighten, walk
 from app.core.objectives import LpNorm, is_bottleneck
+from app.core.search.bottleneck.curves import Winner, new_search, optimum
+from app.core.search.bottleneck.loads import Costs
+from app.core.search.bottleneck.rows import make_rows
+from app.core.search.bottleneck.thresholds import Search, tighten, walk
+from app.core.search.chains import Chain, LatticeTooLargeError, make_chains
+from app.core.search.sums.layout import make_ladder
 from app.core.topology import PlanRequest
 
 _SAMPLED_STEPS = 10

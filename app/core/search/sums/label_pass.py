@@ -6,12 +6,12 @@ from typing import TypeAlias
 
 import numpy as np
 
-from app.core.lattice.labels import first_labels, next_labels, tight_spans
-from app.core.lattice.ladder import Ladder
-from app.core.lattice.terms import Terms
 from app.core.numbers import Floats, Ints
 from app.core.parallel import Pause
-from app.core.pricing import Exact, Pricing
+from app.core.search.sums.labels import first_labels, next_labels, tight_spans
+from app.core.search.sums.layout import Ladder
+from app.core.terms.doubles import Terms
+from app.core.terms.integers import Exact, Pricing
 
 Label: TypeAlias = tuple[Exact, int]
 """A state's exact least sum, and the first source that gives it."""

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.core.lattice.chains import Chain, LatticeTooLargeError, key_layout, states_of
 from app.core.numbers import Ints
+from app.core.search.chains import Chain, LatticeTooLargeError, key_layout, states_of
 
 
 class Part(NamedTuple):

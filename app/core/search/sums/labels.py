@@ -18,9 +18,9 @@ from typing import NamedTuple
 import numpy as np
 
 from app.core.compiling import kernel, lean
-from app.core.lattice.ladder import Ladder
-from app.core.lattice.terms import Terms, add, term
 from app.core.numbers import Floats, Ints
+from app.core.search.sums.layout import Ladder
+from app.core.terms.doubles import Terms, add, term
 
 
 class _Pass(NamedTuple):

@@ -21,8 +21,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from app.core.compiling import kernel
-from app.core.lattice.even import even_order
 from app.core.numbers import Floats, Ints
+from app.core.search.even_order import even_order
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio
 

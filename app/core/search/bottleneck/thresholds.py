@@ -12,11 +12,11 @@ walk starts at the reserve and goes down, and asks when the others let the bidde
 from typing import NamedTuple
 
 from app.core.compiling import lean
-from app.core.lattice.frontier import Frontiers, first_path
-from app.core.lattice.loads import Costs, Load, compare, most_work
-from app.core.lattice.rows import Rows
-from app.core.lattice.subsets import Subsets, Trail, first_split
 from app.core.numbers import Ints
+from app.core.search.bottleneck.all_subsets import Subsets, Trail, first_split
+from app.core.search.bottleneck.id_order import Frontiers, first_path
+from app.core.search.bottleneck.loads import Costs, Load, compare, most_work
+from app.core.search.bottleneck.rows import Rows
 
 NOBODY = -1
 

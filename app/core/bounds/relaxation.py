@@ -1,7 +1,4 @@
-"""Bounds on the true optimum, which certify a schedule. They see the bids, and choose nothing.
-
-All rest on one fact: the k largest jobs lie on at most k machines, at best the k fastest.
-"""
+"""Lower bounds for norms and convex sums: the optimum when jobs may be split."""
 
 import math
 from fractions import Fraction
@@ -10,31 +7,21 @@ import numpy as np
 
 from app.core.market import Market
 from app.core.numbers import Floats, Ints
-from app.core.objectives import Convex, Cover, LpNorm
-from app.core.packing import cover_ratio, makespan_ratio
+from app.core.objectives import Convex, LpNorm
 
 # Covers the rounding of the doubles in a relaxation.
 _SAFETY = 1 + 1e-12
 
 
-def certified_ratio(market: Market, works: list[int], proven_ratio: float | None) -> float:
-    """How far, at most, the schedule with these works is from the true optimum."""
-    objective = market.objective
-    if proven_ratio == 1 or len(works) == 1:
-        return 1.0
-    if isinstance(objective, LpNorm | Convex):
-        value = objective.value(
-            [work * cost for work, cost in zip(works, market.costs, strict=True)]
-        )
-        costs = np.sort([float(cost) for cost in market.costs])
-        if isinstance(objective, LpNorm):
-            bound = _least_norm(objective.p, costs, _least_shares(market))
-        else:
-            bound = _least_convex_sum(objective, costs, _least_shares(market))
-        ratio = value / bound * _SAFETY
+def sum_ratio(market: Market, objective: LpNorm | Convex, works: list[int]) -> float:
+    """The schedule's value over a lower bound on the optimum."""
+    value = objective.value([work * cost for work, cost in zip(works, market.costs, strict=True)])
+    costs = np.sort([float(cost) for cost in market.costs])
+    if isinstance(objective, LpNorm):
+        bound = _least_norm(objective.p, costs, _least_shares(market))
     else:
-        ratio = (cover_ratio if isinstance(objective, Cover) else makespan_ratio)(market, works)
-    return max(1.0, min(ratio, proven_ratio or math.inf))
+        bound = _least_convex_sum(objective, costs, _least_shares(market))
+    return value / bound * _SAFETY
 
 
 def _least_shares(market: Market) -> Ints:

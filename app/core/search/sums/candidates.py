@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from app.core.compiling import inlined, kernel, lean
-from app.core.lattice.terms import Terms, add, term
 from app.core.numbers import Floats, Ints
+from app.core.terms.doubles import Terms, add, term
 
 _BUCKETS = 1024
 

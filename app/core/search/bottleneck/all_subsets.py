@@ -15,9 +15,9 @@ from typing import NamedTuple
 import numpy as np
 
 from app.core.compiling import lean
-from app.core.lattice.chains import Chain, key_layout
-from app.core.lattice.lookup import Lookup, count_at_most
 from app.core.numbers import Ints
+from app.core.search.bottleneck.lookup import Lookup, count_at_most
+from app.core.search.chains import Chain, key_layout
 
 
 class Subsets(NamedTuple):

@@ -19,8 +19,8 @@ from typing import Any, TypeAlias
 from app.core.market import Market, Step
 from app.core.numbers import Ratio
 from app.core.objectives import Convex, LpNorm
-from app.core.powers import MANTISSA_BITS, Binary, Power
-from app.core.sparse import Sparse
+from app.core.terms.powers import MANTISSA_BITS, Binary, Power
+from app.core.terms.sparse import Sparse
 
 Exact: TypeAlias = Any
 """An int, or for very large p a `Sparse`. Values of one pricing add and compare."""

@@ -14,7 +14,7 @@ from app.core.compiling import inlined
 from app.core.market import Market
 from app.core.numbers import Floats
 from app.core.objectives import Convex, LpNorm
-from app.core.pricing import ConvexPricing, Pricing
+from app.core.terms.integers import ConvexPricing, Pricing
 
 _LARGEST_PLAIN_P = 3
 

@@ -6,9 +6,9 @@ from fractions import Fraction
 
 import pytest
 
-from app.core.lattice.loads import Costs, Load, compare, most_work
-from app.core.powers import Power
-from app.core.sparse import Sparse
+from app.core.search.bottleneck.loads import Costs, Load, compare, most_work
+from app.core.terms.powers import Power
+from app.core.terms.sparse import Sparse
 
 
 def test_loads_compare_exactly_at_ties_and_one_unit_from_them():

@@ -16,9 +16,9 @@ from typing import NamedTuple
 import numpy as np
 
 from app.core.compiling import lean
-from app.core.lattice.lookup import count_at_most
-from app.core.lattice.rows import Rows
 from app.core.numbers import Ints
+from app.core.search.bottleneck.lookup import count_at_most
+from app.core.search.bottleneck.rows import Rows
 
 _NONE = 2**63 - 1
 

@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.core.lattice.chains import ChainRecipe, make_chains
-from app.core.lattice.frontier import Frontiers
-from app.core.lattice.loads import Costs, Load
-from app.core.lattice.rows import Rows, make_rows
-from app.core.lattice.subsets import Subsets, Trail, make_subsets
-from app.core.lattice.thresholds import NOBODY, Search, tighten, walk
 from app.core.market import Market, Progress, Step, tidy_curve
 from app.core.numbers import Ints
 from app.core.parallel import Pause, for_each
+from app.core.search.bottleneck.all_subsets import Subsets, Trail, make_subsets
+from app.core.search.bottleneck.id_order import Frontiers
+from app.core.search.bottleneck.loads import Costs, Load
+from app.core.search.bottleneck.rows import Rows, make_rows
+from app.core.search.bottleneck.thresholds import NOBODY, Search, tighten, walk
+from app.core.search.chains import ChainRecipe, make_chains
 
 _STEPS_PER_CALL = 64
 

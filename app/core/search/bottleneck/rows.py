@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.core.lattice.chains import Chain, key_layout, states_of
-from app.core.lattice.lookup import Lookup
 from app.core.numbers import Ints
+from app.core.search.bottleneck.lookup import Lookup
+from app.core.search.chains import Chain, key_layout, states_of
 
 
 class Rows(NamedTuple):

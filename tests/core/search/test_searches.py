@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 from app.core import Options
-from app.core.lattice import subsets
-from app.core.lattice.bottleneck import new_search
-from app.core.lattice.chains import ChainRecipe, Cutting, chain_per_size, make_chains
+from app.core.search.bottleneck import all_subsets as subsets
+from app.core.search.bottleneck.curves import new_search
+from app.core.search.chains import ChainRecipe, Cutting, chain_per_size, make_chains
 from tests.core import reference
 from tests.core.cases import OBJECTIVES, auction_of, draw_costs, draw_topology, market_of, run
 

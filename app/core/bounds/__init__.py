@@ -1,0 +1,23 @@
+"""Bounds on the true optimum, which certify a schedule. They see the bids, and choose nothing.
+
+All rest on one fact: the k largest jobs lie on at most k machines, at best the k fastest.
+"""
+
+import math
+
+from app.core.bounds.packing import cover_ratio, makespan_ratio
+from app.core.bounds.relaxation import sum_ratio
+from app.core.market import Market
+from app.core.objectives import Convex, Cover, LpNorm
+
+
+def certified_ratio(market: Market, works: list[int], proven_ratio: float | None) -> float:
+    """How far, at most, the schedule with these works is from the true optimum."""
+    objective = market.objective
+    if proven_ratio == 1 or len(works) == 1:
+        return 1.0
+    if isinstance(objective, LpNorm | Convex):
+        ratio = sum_ratio(market, objective, works)
+    else:
+        ratio = (cover_ratio if isinstance(objective, Cover) else makespan_ratio)(market, works)
+    return max(1.0, min(ratio, proven_ratio or math.inf))

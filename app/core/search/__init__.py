@@ -1,0 +1,1 @@
+"""Exact searches of a range, shared by the engines and the bounds. None chooses a range."""

@@ -1,0 +1,1 @@
+"""The terms f(load) of the sum objectives: exactly in integers, and quickly in doubles."""
