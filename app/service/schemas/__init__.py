@@ -11,13 +11,11 @@ from app.service.schemas.requests import (
     Price,
     require_unique,
 )
-from app.service.schemas.results import (
-    Allocation,
+from app.service.schemas.results import Allocation, AuctionResult, CurveStep
+from app.service.schemas.states import (
     AuctionPage,
-    AuctionResult,
     AuctionState,
     AuctionSummary,
-    CurveStep,
     PlanSummary,
     Problem,
     Stats,

@@ -1,7 +1,7 @@
 """What every other bid would have brought one bidder."""
 
 from app.service.schemas.fields import Id, Reply, Strict
-from app.service.schemas.results import Status
+from app.service.schemas.states import Status
 
 
 class ExplanationRequest(Strict):
