@@ -1,7 +1,7 @@
 """Everything that is checked before a request is accepted."""
 
 import hashlib
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from pydantic import BaseModel
@@ -17,6 +17,8 @@ _SEPARATORS = b",[{"
 _SEPARATORS_PER_ITEM = 4
 _SPARE_SEPARATORS = 10_000
 _MAX_KEYS = 100
+_LONGEST_ID = 10_000
+_ID_KEYS = {"jobs": "id", "bids": "bidder", "bidders": None}
 
 
 class Intake:
@@ -38,16 +40,17 @@ class Intake:
                 f"{self._max_bidders:,} bids, with only the documented fields",
             )
         data = load_json(body, max_keys=_MAX_KEYS)
-        for field in ("jobs", "bids", "bidders"):
+        for field, key in _ID_KEYS.items():
             if isinstance(data, dict) and isinstance(data.get(field), list):
                 self._check_count(field, len(data[field]))
+                _check_ids(field, key, data[field])
         return validate(model, data)
 
     def auction(self, body: bytes, idempotency_key: str | None = None) -> Submission:
         request = self.parse(AuctionRequest, body)
         auction = request.to_auction()
         core.check_plan(auction.plan_request)
-        fingerprint = None if idempotency_key is None else _fingerprint(request)
+        fingerprint = None if idempotency_key is None else fingerprint_of(request)
         return Submission(
             body, auction, len(request.jobs), len(request.bids), idempotency_key, fingerprint
         )
@@ -77,7 +80,23 @@ def restore(kind: Kind, body: bytes) -> core.Auction | core.PlanRequest:
     return terms.to_plan_request(terms.bidder_count)
 
 
-def _fingerprint(request: AuctionRequest) -> str:
+def check_id_length(name: str, field: str) -> None:
+    """The models have no such limit, since they also read what was stored without one."""
+    if len(name) > _LONGEST_ID:
+        raise core.InputError(
+            field, f"has {len(name):,} characters; shorten it to at most {_LONGEST_ID:,}"
+        )
+
+
+def _check_ids(field: str, key: str | None, items: list[Any]) -> None:
+    for at, item in enumerate(items):
+        name = item.get(key) if key and isinstance(item, dict) else item
+        if isinstance(name, str) and len(name) > _LONGEST_ID:
+            check_id_length(name, f"{field}[{at}].{key}" if key else f"{field}[{at}]")
+
+
+def fingerprint_of(request: BaseModel) -> str:
+    """A digest of what a body means, to tell a retry from another use of its key."""
     # Defaults are left out, so that a field added in a later release changes no fingerprint.
     return hashlib.sha256(request.model_dump_json(exclude_defaults=True).encode()).hexdigest()
 

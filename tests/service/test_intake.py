@@ -4,9 +4,10 @@ import random
 
 import pytest
 
-from app.core import TooLargeError
-from app.service.intake import Intake, _has_more_values_than
+from app.core import InputError, TooLargeError
+from app.service.intake import Intake, _has_more_values_than, restore
 from app.service.schemas import AuctionRequest
+from app.service.schemas.rounds import RoundRequest
 from app.service.settings import Settings
 from tests.support.auctions import auction
 
@@ -51,3 +52,51 @@ def test_a_fingerprint_follows_meaning_and_stays_the_same_across_releases():
     canonical = b'{"jobs":[{"id":"job0","size":7}],"reserve_cost":3,'
     canonical += b'"bids":[{"cost":2,"bidder":"bidder0"}]}'
     assert fingerprint(auction([7], [2], reserve_cost=3)) == hashlib.sha256(canonical).hexdigest()
+
+
+@pytest.mark.parametrize(
+    ("model", "field", "named"),
+    [
+        (AuctionRequest, "jobs[0].id", lambda name: {"jobs": [{"id": name, "size": 1}]}),
+        (AuctionRequest, "bids[0].bidder", lambda name: {"bids": [{"bidder": name, "cost": 1}]}),
+        (RoundRequest, "bidders[1]", lambda name: {"bidders": ["north", name]}),
+    ],
+)
+def test_a_new_id_has_a_limit_of_length(model, field, named):
+    def parse(length):
+        others = auction() if model is AuctionRequest else {"jobs": auction()["jobs"]}
+        return DEFAULTS.parse(model, json.dumps(others | named("é" * length)).encode())
+
+    assert "é" * 10_000 in parse(10_000).model_dump_json()
+    with pytest.raises(InputError, match="has 10,001 characters; shorten it") as refusal:
+        parse(10_001)
+    assert refusal.value.field == field
+
+
+def test_a_stored_id_has_none():
+    body = auction() | {"jobs": [{"id": "x" * 50_000, "size": 1}]}
+    assert list(restore("auction", json.dumps(body).encode()).jobs) == ["x" * 50_000]
+
+
+@pytest.mark.parametrize(
+    ("extra", "meant"),
+    [
+        ({"reserve": 3}, "reserve_cost"),
+        ({"reserveCost": 3}, "reserve_cost"),
+        ({"reserve_price": 3}, "reserve_cost"),
+        ({"Curency": "EUR"}, "currency"),
+        ({"unit": "frame"}, "work_unit"),
+        ({"jobs": [{"id": "a", "szie": 1}]}, "size"),
+        ({"jobs": [{"job_id": "a", "size": 1}]}, "id"),
+        ({"bids": [{"bidder": "a", "price": 1}]}, "cost"),
+        ({"objective": {"kind": "convex", "point": []}}, "points"),
+        ({"objective": {"kind": "convex", "points": [{"laod": 0}]}}, "load"),
+        ({"objective": {"kind": "makespan", "point": []}}, None),
+        ({"colour": "red"}, None),
+    ],
+)
+def test_an_unknown_field_suggests_the_one_that_was_meant(extra, meant):
+    remedy = f"did you mean {meant}?" if meant else "remove it or check its spelling"
+    with pytest.raises(InputError) as refusal:
+        DEFAULTS.auction(json.dumps(auction() | extra).encode())
+    assert refusal.value.message == f"is not a known field; {remedy}"

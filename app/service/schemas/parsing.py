@@ -8,6 +8,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from app.core import InputError
+from app.service.schemas.suggestions import field_meant
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -26,6 +27,7 @@ _MESSAGES = {
     "dict_type": _NOT_AN_OBJECT,
     "string_type": "is not a string; put it in double quotes",
     "string_too_short": "is empty; give at least one character",
+    "string_too_long": "is too long; give at most {max_length:,} characters",
     "string_unicode": "holds half of a surrogate pair; send valid Unicode",
     "string_pattern_mismatch": "holds a NUL character; remove it",
     "too_short": "is too short; list at least {min_length}",
@@ -83,7 +85,11 @@ def validate(model: type[Model], data: Any) -> Model:
     except ValidationError as error:
         faults = error.errors(include_url=False, include_input=False)
     # A misspelt field is both unknown and missing, and its spelling is the better clue.
-    raise describe(min(faults, key=lambda fault: fault["type"] != "extra_forbidden"))
+    fault = min(faults, key=lambda fault: fault["type"] != "extra_forbidden")
+    refusal = describe(fault)
+    if fault["type"] == "extra_forbidden" and (meant := field_meant(model, fault["loc"])):
+        raise InputError(refusal.field, f"is not a known field; did you mean {meant}?")
+    raise refusal
 
 
 def describe(fault: ErrorDetails) -> InputError:
