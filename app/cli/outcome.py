@@ -13,6 +13,7 @@ from app import core
 from app.cli import disk, exports
 from app.cli.report import report
 from app.cli.terminal import FAILED, CommandError, Progress, say, show
+from app.service.money import result_fields
 from app.service.readers import printable
 from app.service.records.format import make_record
 from app.service.schemas import AuctionRequest
@@ -47,7 +48,8 @@ def run_here(request: AuctionRequest, outputs: Outputs, quiet: bool) -> None:
         auction = request.to_auction()
         topology = core.plan(auction.plan_request)
         progress.stage("Solving (a first run also compiles the kernels)")
-        result = core.solve(auction, topology=topology, progress=progress.solving).to_dict()
+        solved = core.solve(auction, topology=topology, progress=progress.solving)
+        result = result_fields(auction, solved)
 
     def record() -> bytes:
         plan = topology.plan.to_dict()

@@ -31,6 +31,12 @@ def verify(
     ] = False,
     print_json: Annotated[bool, typer.Option("--json", help="Print the verdict as JSON.")] = False,
     quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")] = False,
+    terms_digest: Annotated[
+        str | None,
+        typer.Option(
+            metavar="DIGEST", help="Also require the terms that a bid's receipt names by this."
+        ),
+    ] = None,
 ) -> None:
     """Recompute a record offline. Exits 1 naming what differs, and 2 if it cannot be read."""
     with refusals_reported():
@@ -42,7 +48,10 @@ def verify(
         document = disk.read_json(record)
         try:
             with Progress("Recomputing", quiet=quiet) as progress:
-                verdict = check_record(read_record(document), progress.solving)
+                digest = terms_digest and terms_digest.strip().lower()
+                verdict = check_record(
+                    read_record(document), progress.solving, receipt_digest=digest
+                )
         except InputError as error:
             raise disk.in_file(record, error) from None
 

@@ -10,6 +10,7 @@ from ctypes import c_double
 import orjson
 
 from app import core
+from app.service.money import result_fields
 
 _progress = c_double()
 
@@ -29,7 +30,7 @@ def plan(request: core.PlanRequest) -> core.Topology:
 
 def solve(auction: core.Auction, topology: core.Topology, threads: int) -> bytes:
     result = core.solve(auction, topology=topology, progress=_report, threads=threads)
-    return orjson.dumps(result.to_dict())
+    return orjson.dumps(result_fields(auction, result))
 
 
 def warm_up() -> None:

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from app import core
+from app.service.digests import terms_digest
 from app.service.records.check import check_record, read_record
 
 GOLDEN = sorted((Path(__file__).parent / "golden").glob("*.json"))
@@ -169,3 +170,36 @@ def test_golden_records_verify_with_and_without_the_planner(path, monkeypatch):
     monkeypatch.setattr(core, "plan", refuse)
     replayed = check_record(record)
     assert (replayed.plan, replayed.differences) == ("replayed", [])
+
+
+@pytest.fixture
+def labelled(truespan):
+    request = json.loads(Path("auction.json").read_text())
+    Path("labelled.json").write_text(json.dumps(request | {"title": "May", "currency": "EUR"}))
+    truespan("run labelled.json --record made.json")
+    record = json.loads(Path("made.json").read_text())
+    return record | {"terms_digest": terms_digest(record["request"])}
+
+
+@pytest.mark.parametrize(
+    ("path", "edit", "named"),
+    [
+        ("result.allocations.2.payable", lambda euros: euros - 0.01, '["south"].payable: recorded'),
+        ("result.allocations.2.payable", lambda _: None, '["south"].payable: recorded null'),
+        ("result.total_payable", lambda euros: euros + 0.01, "result.total_payable"),
+        ("request.currency", lambda _: "USD", "terms_digest: recorded"),
+        ("request.title", lambda _: "June", "terms_digest: recorded"),
+        ("terms_digest", lambda _: "", "terms_digest: recorded"),
+    ],
+)
+def test_payable_amounts_and_the_terms_digest_are_checked(labelled, verify, path, edit, named):
+    verify(labelled)
+    assert named in verify(change(labelled, path, edit), exit_code=1)
+
+
+def test_a_receipts_digest_exposes_terms_that_were_rewritten_with_their_digest(labelled, verify):
+    receipt = f"--terms-digest {labelled.pop('terms_digest').upper()}"
+    verify(labelled, options=receipt)
+    labelled["request"]["title"] = "June"
+    verify(labelled)
+    assert "terms_digest: the receipt has" in verify(labelled, 1, receipt)

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from app import core
+from app.service.digests import terms_digest
+from app.service.money import result_fields
 from app.service.records.comparison import Comparison
 from app.service.records.format import FORMAT_VERSION, Record
 from app.service.schemas import AuctionResult, validate
@@ -45,8 +47,16 @@ def read_record(document: Any) -> Record:
     return validate(Record, document)
 
 
-def check_record(record: Record, progress: Callable[[float], None] | None = None) -> Verdict:
-    """Run the record's auction again on the record's plan, and compare."""
+def check_record(
+    record: Record,
+    progress: Callable[[float], None] | None = None,
+    *,
+    receipt_digest: str | None = None,
+) -> Verdict:
+    """Run the record's auction again on the record's plan, and compare.
+
+    `receipt_digest` is a bidder's own copy of the terms' digest, which the record must match too.
+    """
     auction = record.request.to_auction()
     topology = _derive(auction.plan_request, record)
     origin: Literal["derived", "replayed"] = "derived" if topology else "replayed"
@@ -56,8 +66,21 @@ def check_record(record: Record, progress: Callable[[float], None] | None = None
         except core.InputError as error:
             return Verdict("unusable", [f"plan: cannot be followed ({error})"], [])
     result = core.solve(auction, topology=topology, progress=progress)
-    comparison = Comparison(record, topology.plan, AuctionResult.model_validate(result.to_dict()))
-    return Verdict(origin, comparison.differences, comparison.caveats)
+    recomputed = AuctionResult.model_validate(result_fields(auction, result))
+    comparison = Comparison(record, topology.plan, recomputed)
+    differences = _check_terms(record, receipt_digest) + comparison.differences
+    return Verdict(origin, differences, comparison.caveats)
+
+
+def _check_terms(record: Record, receipt_digest: str | None) -> list[str]:
+    digest = terms_digest(record.request.model_dump(exclude_unset=True))
+    claims = [("recorded", record.terms_digest), ("the receipt has", receipt_digest)]
+    claims += [("an award has", share.terms_digest) for share in record.result.allocations]
+    return [
+        f'terms_digest: {source} "{claim[:100]}", but the request\'s terms give "{digest}"'
+        for source, claim in claims
+        if claim is not None and claim != digest
+    ]
 
 
 def _derive(request: core.PlanRequest, record: Record) -> core.Topology | None:

@@ -30,6 +30,9 @@ class Comparison:
             self._require_same(
                 f"result.{name}", getattr(record.result, name), getattr(result, name)
             )
+        self._require_equal(
+            "result.total_payable", record.result.total_payable, result.total_payable
+        )
         self._compare_bound(result)
         self._compare_proof("result.proven_ratio", record.result.proven_ratio, result.proven_ratio)
 
@@ -96,6 +99,7 @@ class Comparison:
         self._require_same_ids(f"{field}.jobs", stored.jobs, share.jobs)
         for name in ("work", "load", "payment"):
             self._require_same(f"{field}.{name}", getattr(stored, name), getattr(share, name))
+        self._require_equal(f"{field}.payable", stored.payable, share.payable)
         stored_steps, steps = stored.curve or [], share.curve or []
         if len(stored_steps) != len(steps):
             self.differences.append(
@@ -123,6 +127,11 @@ class Comparison:
 
     def _require_same(self, field: str, stored: Any, recomputed: Any) -> None:
         if not _same(stored, recomputed):
+            self._require_equal(field, stored, recomputed)
+
+    def _require_equal(self, field: str, stored: Any, recomputed: Any) -> None:
+        """With no tolerance, which in a large amount would hide a minor unit."""
+        if stored != recomputed:
             self.differences.append(
                 f"{field}: recorded {_shown(stored)}, recomputed {_shown(recomputed)}"
             )

@@ -3,6 +3,7 @@
 from typing import Any
 
 from app.service.schemas import AuctionRequest, AuctionResult, Reply
+from app.service.schemas.fields import absent_if_none
 
 # Raise this when a field changes its meaning or a verifier must understand a new one.
 FORMAT_VERSION = 1
@@ -30,10 +31,12 @@ class Record(Reply):
     request: AuctionRequest
     plan: RecordedPlan
     result: AuctionResult
+    terms_digest: str | None = absent_if_none()
+    """For a round's auction: the digest of the terms as they were when the round opened."""
 
 
 def make_record(
-    request: dict[str, Any], plan: dict[str, Any], result: dict[str, Any], mechanism_version: int
+    request: dict[str, Any], plan: dict[str, Any], result: dict[str, Any], mechanism_version: int, terms_digest: str | None = None
 ) -> dict[str, Any]:
     """A `Record` as JSON-ready data. The parts are taken as they are, so no number is rounded."""
     return {
@@ -42,4 +45,4 @@ def make_record(
         "request": request,
         "plan": plan,
         "result": result,
-    }
+    } | ({"terms_digest": terms_digest} if terms_digest else {})

@@ -4,6 +4,7 @@ import hashlib
 import math
 import secrets
 from datetime import UTC, datetime, timedelta
+from typing import Any
 from uuid import uuid4
 
 from app import core
@@ -12,13 +13,13 @@ from app.service.intake import restore
 from app.service.json_text import to_json
 from app.service.ports import Submission
 from app.service.rounds.ports import Draft, Seat, StoredRound
-from app.service.schemas import require_unique
+from app.service.schemas import AuctionTerms, require_unique
 from app.service.schemas.rounds import RoundRequest
 
 TOKEN_PREFIX = "truespan_bid_"
 
 _LONGEST_ROUND = timedelta(days=3653)
-_OPTIONS = {"objective", "reserve_cost", "engine", "epsilon", "effort"}
+_OPTIONS = set(AuctionTerms.model_fields) - {"jobs", "title", "curves"}
 
 
 class TooFewBidsError(InvalidError):
@@ -48,7 +49,7 @@ def draft_round(request: RoundRequest) -> tuple[Draft, dict[str, str]]:
         id=uuid4().hex,
         title=request.title,
         closes_at=request.closes_at,
-        options=request.model_dump(include=_OPTIONS),
+        options=request.model_dump(include=_OPTIONS, exclude_none=True),
         jobs=to_json([{"id": job.id, "size": job.size} for job in request.jobs]),
         job_count=len(request.jobs),
         total_size=math.fsum(job.size for job in request.jobs),
@@ -57,12 +58,17 @@ def draft_round(request: RoundRequest) -> tuple[Draft, dict[str, str]]:
     return draft, tokens
 
 
+def terms_of(stored: StoredRound) -> dict[str, Any]:
+    """The fields of its auction's request, but for the jobs and the bids."""
+    return stored.options | ({"title": stored.title} if stored.title else {})
+
+
 def pose_auction(closed: StoredRound, jobs: bytes, seats: list[Seat]) -> Submission:
     """The auction of a frozen round. The service's limits applied when it was opened."""
     bids = [{"bidder": seat.bidder, **seat.bid} for seat in seats if seat.bid]
     if not bids:
         raise TooFewBidsError("The round closed without any bids; open a new one.")
-    rest = to_json(closed.options | {"curves": True, "bids": bids})
+    rest = to_json(terms_of(closed) | {"curves": True, "bids": bids})
     body = b'{"jobs":%b,%b' % (jobs, rest.removeprefix(b"{"))
     try:
         auction = checked_auction(body)
@@ -72,7 +78,7 @@ def pose_auction(closed: StoredRound, jobs: bytes, seats: list[Seat]) -> Submiss
         raise TooFewBidsError(
             "The round closed with only one bid and no reserve, so the payment would be infinite; "
             "open a new one with a reserve or more bidders."
-            if closed.options["reserve_cost"] is None
+            if closed.options.get("reserve_cost") is None
             else "The round closed with no bid within the reserve; "
             "open a new one with a higher reserve or more bidders."
         ) from None

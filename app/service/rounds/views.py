@@ -4,6 +4,7 @@ from typing import Any
 
 from app.service.rounds.ports import Seat, StoredRound
 from app.service.rounds.terms import TooFewBidsError
+from app.service.schemas import AuctionTerms
 from app.service.schemas.rounds import RoundState, RoundStatus, RoundSummary
 
 _CANCELLED = "The buyer cancelled the auction, so nobody gets work or pay."
@@ -45,7 +46,8 @@ def state_for_bidder(stored: StoredRound, seat: Seat) -> RoundState:
 
 
 def _state(stored: StoredRound, **own: Any) -> RoundState:
-    return RoundState(**_seen_by_all(stored), **stored.options, total_size=stored.total_size, **own)
+    terms = dict.fromkeys(AuctionTerms.model_fields) | stored.options
+    return RoundState(**terms | _seen_by_all(stored), total_size=stored.total_size, **own)
 
 
 def _seen_by_all(stored: StoredRound) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 from pydantic import (
     BaseModel,
     ConfigDict,
+    Field,
     GetPydanticSchema,
     StringConstraints,
     WithJsonSchema,
@@ -24,6 +25,11 @@ class Reply(BaseModel):
     """A model of output. It ignores unknown fields, which a later release may add."""
 
     model_config = ConfigDict(use_attribute_docstrings=True)
+
+
+def absent_if_none() -> Any:
+    """The default of a reply's field that is absent, and not null, where it does not apply."""
+    return Field(default=None, exclude_if=lambda value: value is None)
 
 
 def _number_schema(*_: Any) -> core_schema.CoreSchema:

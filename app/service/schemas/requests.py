@@ -8,15 +8,17 @@ from pydantic import AfterValidator, Field
 
 from app import core
 from app.core.numbers import positive
+from app.service.money import CurrencyAuction
 from app.service.schemas import examples
 from app.service.schemas.fields import AtLeastOne, Id, NonNegative, Positive, Strict
+from app.service.schemas.labels import Labels
 
 
 class Job(Strict):
     """A piece of work that goes, whole, to one bidder."""
 
     id: Id
-    """Unique among the jobs."""
+    """Unique among the jobs, and at most 10,000 characters long."""
     size: NonNegative
     """In any unit of work. 0 is valid."""
 
@@ -44,7 +46,7 @@ class Bid(Price):
     """One bidder's sealed bid: exactly one of `cost` and `speed`."""
 
     bidder: Id
-    """Unique among the bids."""
+    """Unique among the bids, and at most 10,000 characters long."""
 
 
 class MakespanObjective(Strict):
@@ -135,7 +137,7 @@ class _RangeTerms(Strict):
         return core.plan_request(list(self.sizes_by_id().values()), bidder_count, self.to_options())
 
 
-class AuctionTerms(_RangeTerms):
+class AuctionTerms(Labels, _RangeTerms):
     """All of an auction but its bids."""
 
     reserve_cost: Positive | None = None
@@ -164,17 +166,19 @@ class AuctionRequest(AuctionTerms):
     def to_auction(self) -> core.Auction:
         """The auction posed, or an `InputError` that says why it cannot run."""
         require_unique((bid.bidder for bid in self.bids), "bids[{}].bidder")
-        return core.Auction(
+        auction = CurrencyAuction(
             self.sizes_by_id(),
             {bid.bidder: bid.exact_cost(f"bids[{at}]") for at, bid in enumerate(self.bids)},
             self.to_options(),
             reserve_cost=self.reserve_cost,
             curves=self.curves,
         )
+        auction.currency = self.currency
+        return auction
 
 
-class PlanTerms(_RangeTerms):
-    """All that the planner sees of an auction."""
+class PlanTerms(Labels, _RangeTerms):
+    """All that the planner sees of an auction. Labels are accepted, and change no plan."""
 
     model_config = examples.shown_as({"jobs": _EXAMPLE_JOBS, "bidder_count": 2})
 

@@ -1,6 +1,6 @@
 """An auction's result."""
 
-from app.service.schemas.fields import Reply
+from app.service.schemas.fields import Reply, absent_if_none
 
 
 class CurveStep(Reply):
@@ -23,6 +23,10 @@ class Allocation(Reply):
     """cost x work + the area under its curve."""
     curve: list[CurveStep] | None = None
     """Its work at every bid from its own upward. Null unless `curves` was asked for."""
+    payable: float | None = absent_if_none()
+    """The payment, rounded up to the currency's minor unit. Absent without a currency."""
+    terms_digest: str | None = absent_if_none()
+    """Only in a bidder's award: the digest of the terms on which the auction ran."""
 
 
 class AuctionResult(Reply):
@@ -40,3 +44,5 @@ class AuctionResult(Reply):
     total_payment: float
     allocations: list[Allocation]
     """One per bidder, in order of id."""
+    total_payable: float | None = absent_if_none()
+    """The sum of the payable amounts. Absent without a currency."""

@@ -4,7 +4,7 @@ from contextlib import suppress
 from datetime import datetime
 from typing import Annotated, Literal, TypeAlias
 
-from pydantic import BeforeValidator, ConfigDict, Field, StringConstraints
+from pydantic import BeforeValidator, ConfigDict, Field
 from pydantic_core import PydanticCustomError
 
 from app.service.schemas.fields import Id, Number, Reply
@@ -40,8 +40,6 @@ class RoundRequest(AuctionTerms):
     """Unique names. Each gets a token."""
     closes_at: Annotated[datetime, BeforeValidator(_read_moment)] | None = None
     """When the round closes by itself, if the buyer has not closed it by then."""
-    title: Annotated[Id, StringConstraints(max_length=200)] | None = None
-    """Shown to the bidders."""
     curves: bool = True
     """Has no effect: a round always works out the curves, since they are part of the awards."""
 
@@ -101,6 +99,9 @@ class RoundState(RoundSummary):
     """The caller's own bid, if it has one. Null for the buyer."""
     jobs: list[Job] | None = None
     """Null under `jobs=false`, and in the answer that opens the round."""
+    description: str | None = None
+    work_unit: str | None = None
+    currency: str | None = None
 
 
 class OpenedRound(RoundState):
