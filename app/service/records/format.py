@@ -36,7 +36,11 @@ class Record(Reply):
 
 
 def make_record(
-    request: dict[str, Any], plan: dict[str, Any], result: dict[str, Any], mechanism_version: int, terms_digest: str | None = None
+    request: dict[str, Any],
+    plan: dict[str, Any],
+    result: dict[str, Any],
+    mechanism_version: int,
+    terms_digest: str | None = None,
 ) -> dict[str, Any]:
     """A `Record` as JSON-ready data. The parts are taken as they are, so no number is rounded."""
     return {
