@@ -11,6 +11,7 @@ Shape = TypeVar("Shape", bound=tuple[Any, ...])
 
 
 def flatten(name: str, value: Any) -> dict[str, NDArray[Any]]:
+    """The arrays and integers in `value`, each under `name` and its dotted path."""
     if not hasattr(value, "_fields"):
         return {name: np.atleast_1d(value)}
     parts = (flatten(f"{name}.{field}", part) for field, part in value._asdict().items())
@@ -18,6 +19,7 @@ def flatten(name: str, value: Any) -> dict[str, NDArray[Any]]:
 
 
 def restore(name: str, shape: type[Shape], arrays: Mapping[str, NDArray[Any]]) -> Shape:
+    """The named tuple of class `shape` that was flattened under `name`."""
     parts: list[Any] = []
     for field, kind in _fields(shape).items():
         key = f"{name}.{field}"

@@ -3,7 +3,7 @@
 import hashlib
 import inspect
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -22,12 +22,22 @@ def inlined(function: Function) -> Function:
     return _compile(function, inline="always")
 
 
-def lean(function: Function) -> Function:
+def non_allocating(function: Function) -> Function:
     """Compile a kernel that allocates nothing, so that its calls skip reference counting."""
     return _compile(function, _nrt=False)
 
 
+def c_function(function: Callable[..., Any], signature: Any) -> Any:
+    """Compile a function that allocates nothing, at once, for calls through its `address`."""
+    return _cached(partial(numba.cfunc, signature, error_model="numpy", _nrt=False), function)
+
+
 def _compile(function: Function, **options: object) -> Function:
+    compiler = partial(numba.njit, nogil=True, error_model="numpy", **options)
+    return cast(Function, _cached(compiler, function))
+
+
+def _cached(compiler: Callable[..., Any], function: Callable[..., Any]) -> Any:
     # numba's cache misses edits to callees in other files. It names its files after the
     # function, so the name carries a digest of every kernel that this module imports.
     imported = sorted(
@@ -35,12 +45,12 @@ def _compile(function: Function, **options: object) -> Function:
         for value in function.__globals__.values()
         if hasattr(value, "py_func") and value.py_func.__module__ != function.__module__
     )
-    function.__qualname__ += "_" + hashlib.sha256("".join(imported).encode()).hexdigest()[:8]
-    options |= {"nogil": True, "error_model": "numpy"}
+    digest = hashlib.sha256("".join(imported).encode()).hexdigest()[:8]
+    function.__qualname__ = f"{function.__name__}_{digest}"
     try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
+        return compiler(cache=True)(function)
     except RuntimeError:  # No cache folder is writable.
-        return cast(Function, numba.njit(**options)(function))
+        return compiler()(function)
 
 
 @cache

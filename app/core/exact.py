@@ -10,20 +10,20 @@ from app.core.errors import InputError, TooLargeError
 from app.core.market import Market, Outcome, Progress
 from app.core.numbers import Ints
 from app.core.objectives import is_bottleneck
-from app.core.search.bottleneck.all_subsets import Subsets, make_subsets
+from app.core.search.bottleneck.all_subsets import AllSubsets, Subsets, make_subsets
 from app.core.search.bottleneck.curves import solve_bottleneck
 from app.core.search.chains import Chain, Cutting, chain_per_size
 from app.core.search.sums.curves import solve_sums
-from app.core.search.sums.layout import Ladder, make_ladder
+from app.core.search.sums.layout import Layout, make_layout
 from app.core.topology import Plan, PlanRequest, Topology
 
-# Limits on `_effort`, for `auto` and for a buyer who asks for this engine. Both may only rise.
+# Limits on `_search_size`, for `auto` and for a buyer who asks for this engine. Both may only rise.
 _QUICK = {"fast": 1 / 8, "balanced": 1.0, "best": 4.0}
 _LIMIT = 40.0
 _MAX_SIZES = 24
 
 
-def _effort(request: PlanRequest) -> float:
+def _search_size(request: PlanRequest) -> float:
     """An estimate of the auction's work. 1 is a fraction of a second, and at worst some seconds."""
     counts: list[int] = np.unique(request.sizes, return_counts=True)[1].tolist()
     if len(counts) > _MAX_SIZES:
@@ -48,15 +48,15 @@ def _dust_steps(sizes: Ints) -> int:
 
 def is_quick(request: PlanRequest) -> bool:
     """Whether `auto` should prefer this engine."""
-    return _effort(request) <= _QUICK[request.options.effort]
+    return _search_size(request) <= _QUICK[request.options.effort]
 
 
-def fits(request: PlanRequest) -> bool:
-    return _effort(request) <= _LIMIT
+def can_plan(request: PlanRequest) -> bool:
+    return _search_size(request) <= _LIMIT
 
 
 def choose(request: PlanRequest) -> dict[str, Any]:
-    if not fits(request):
+    if not can_plan(request):
         raise TooLargeError(
             "engine",
             f"`exact` cannot finish {len(request.sizes)} jobs of these sizes on "
@@ -73,24 +73,22 @@ def build(request: PlanRequest, recipe: dict[str, Any]) -> Topology:
     if is_bottleneck(request.options.objective):
         arrays = flatten("subsets", make_subsets(chains))
     else:
-        arrays = flatten("ladder", make_ladder(_for_sums(chains), states))
+        arrays = flatten("layout", make_layout(_for_sums(chains), states))
     return Topology(request.key, Plan("exact", states, 1.0, recipe), arrays)
 
 
 def run(topology: Topology, market: Market, progress: Progress, threads: int) -> Outcome:
     chains = chain_per_size(market.sizes)
     if not is_bottleneck(market.objective):
-        ladder = restore("ladder", Ladder, topology.arrays)
-        path, curves = solve_sums(ladder, market, progress, threads)
+        layout = restore("layout", Layout, topology.arrays)
+        path, curves = solve_sums(layout, market, progress, threads)
         return Outcome(Cutting.of(_for_sums(chains)).owners(path), curves)
     subsets = restore("subsets", Subsets, topology.arrays)
-    winner, curves = solve_bottleneck(subsets, market, progress, threads)
-    path = winner.path[:, :1] // subsets.strides % (subsets.count_of + 1)
-    return Outcome(Cutting.of(chains).owners(path), curves)
+    return solve_bottleneck([AllSubsets(subsets)], market, progress, threads)
 
 
 def _for_sums(chains: list[Chain]) -> list[Chain]:
-    """The longest chains go last, into the ladder's body, until it has at least 8 states."""
+    """The longest chains go last, into the layout's body, until it has at least 8 states."""
     chains = sorted(chains, key=lambda chain: chain.length)
     body, states = 0, 1
     while body < len(chains) and states < 8:

@@ -11,7 +11,7 @@ from app.core.errors import InputError
 from app.core.market import Market, Outcome, Progress, Step, tidy_curve
 from app.core.objectives import Cover, LpNorm, Makespan
 from app.core.parallel import usable_cores
-from app.core.result import Result, settle
+from app.core.result import Result, make_result
 from app.core.topology import Options, Plan, PlanRequest, Topology
 
 
@@ -30,7 +30,7 @@ def _engine_for(request: PlanRequest) -> str:
     """`auto` takes `exact` where it is quick, or where only it can keep the promised epsilon."""
     if request.options.engine != "auto":
         return request.options.engine
-    if exact.is_quick(request) or (exact.fits(request) and not lattice.fits(request)):
+    if exact.is_quick(request) or (exact.can_plan(request) and not lattice.can_plan(request)):
         return "exact"
     return "lattice"
 
@@ -95,7 +95,7 @@ def solve(
         outcome = engine.run(topology, market, report, max(1, threads or usable_cores()))
     works = [curve[0].work for curve in outcome.curves]
     ratio = certified_ratio(market, works, topology.plan.proven_ratio)
-    result = settle(auction, topology.plan, outcome, ratio)
+    result = make_result(auction, topology.plan, outcome, ratio)
     report(1.0)
     return result
 

@@ -56,7 +56,7 @@ class Result:
         return {**figures, "allocations": [share.to_dict() for share in self.allocations]}
 
 
-def settle(auction: Auction, plan: Plan, outcome: Outcome, certified_ratio: float) -> Result:
+def make_result(auction: Auction, plan: Plan, outcome: Outcome, certified_ratio: float) -> Result:
     """Name the jobs, price the curves, and go back from grid units to the buyer's."""
     unit, objective = auction.grid.unit, auction.options.objective
     won = dict(zip(auction.admitted, _jobs_by_bidder(auction, outcome), strict=True))

@@ -16,8 +16,10 @@ from app.core.objectives import Makespan, Objective
 
 # Raise this when the same plan and bids would give another result. Old records name theirs.
 MECHANISM_VERSION = 1
-# Raise this when the same request would get another plan. It only empties the caches.
+# Raise this when the same request would get another plan. Records name theirs.
 PLANNER_VERSION = 1
+# Raise this when a plan's arrays get other names or contents. It only empties the caches.
+_ARRAYS_VERSION = 2
 
 Engine: TypeAlias = Literal["auto", "exact", "lattice", "ptas"]
 Effort: TypeAlias = Literal["fast", "balanced", "best"]
@@ -65,8 +67,8 @@ class PlanRequest:
     @cached_property
     def key(self) -> str:
         """A digest that is equal for requests with the same topology, for caches."""
-        terms = (MECHANISM_VERSION, PLANNER_VERSION, self.bidder_count, self.options)
-        digest = hashlib.sha256(repr(terms).encode())
+        versions = (MECHANISM_VERSION, PLANNER_VERSION, _ARRAYS_VERSION)
+        digest = hashlib.sha256(repr((versions, self.bidder_count, self.options)).encode())
         digest.update(self.sizes.astype("<i8").tobytes())
         return digest.hexdigest()
 

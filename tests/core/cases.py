@@ -4,9 +4,9 @@ from fractions import Fraction
 from itertools import pairwise
 
 from app.core import Auction, Convex, Cover, LpNorm, Makespan, Options, Plan, exact, lattice, replay
-from app.core.lattice.recipe import write_recipes
+from app.core.lattice.recipe import write_recipe
 from app.core.market import Market
-from app.core.search.chains import ChainRecipe
+from app.core.search.chains import ChainSpec
 
 OBJECTIVES = {
     "makespan": Makespan(),
@@ -73,7 +73,7 @@ def draw_topology(rng, request):
     def draw_lattice():
         ends = [0, *sorted(rng.sample(range(1, count), rng.randint(0, 3))), count]
         return tuple(
-            ChainRecipe(
+            ChainSpec(
                 end - begin,
                 rng.choice(["sorted", "mixed", "even"]),
                 0 if kind == "cover" else rng.choice([0, 0, int(request.sizes[count // 2]) * 2]),
@@ -85,7 +85,7 @@ def draw_topology(rng, request):
     lattices = [
         draw_lattice() for _ in range(rng.randint(1, 2) if kind in ("makespan", "cover") else 1)
     ]
-    return replay(request, Plan("lattice", 0, None, write_recipes(lattices)))
+    return replay(request, Plan("lattice", 0, None, write_recipe(lattices)))
 
 
 def market_of(auction):

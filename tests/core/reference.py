@@ -9,7 +9,7 @@ from functools import cache
 from itertools import pairwise, product
 from operator import le
 
-from app.core.search.chains import ChainRecipe, make_chains
+from app.core.search.chains import ChainSpec, make_chains
 
 
 def score(objective, works, costs):
@@ -64,7 +64,7 @@ def lattice_range(sizes, bidder_count, objective, recipe):
     """The works of each schedule of a plan's recipe, in the tie-break's order."""
     ordered = {}
     for specs in recipe["lattices"]:
-        chains = make_chains(sizes, bidder_count, [ChainRecipe(**spec) for spec in specs])
+        chains = make_chains(sizes, bidder_count, [ChainSpec(**spec) for spec in specs])
         work = state_works(chains)
         states = sorted(work, key=lambda state: preference(objective, chains, state, work[state]))
         empty, full = min(states), max(states)

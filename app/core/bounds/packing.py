@@ -12,10 +12,11 @@ import numpy as np
 from app.core.compiling import kernel
 from app.core.market import Market
 from app.core.numbers import Ints
-from app.core.search.bottleneck.all_subsets import make_subsets
-from app.core.search.bottleneck.curves import new_search, optimum
+from app.core.search.bottleneck.all_subsets import AllSubsets, make_subsets
+from app.core.search.bottleneck.curves import optimum
 from app.core.search.bottleneck.loads import Costs, Load
 from app.core.search.bottleneck.thresholds import set_limits
+from app.core.search.bottleneck.union import Union
 from app.core.search.chains import chain_per_size
 
 # The largest jobs are packed exactly, as long as they have no more subsets than this.
@@ -35,10 +36,8 @@ def makespan_ratio(market: Market, works: list[int]) -> float:
     if ratio > 1 and 4 * market.sizes[-1] * costs[-1] * ratio > value:
         count = _exactly_packable(market.sizes)
         fastest = costs[: max(2, count)]
-        search = new_search(
-            make_subsets(chain_per_size(market.sizes[-count:])), False, len(fastest)
-        )
-        bound = optimum(search, Costs.of(fastest)).threshold
+        largest = AllSubsets(make_subsets(chain_per_size(market.sizes[-count:])))
+        bound = optimum(Union([largest], False, len(fastest)), Costs.of(fastest)).threshold
         ratio = min(ratio, float(value / (bound.work * fastest[bound.bidder])))
     return ratio
 

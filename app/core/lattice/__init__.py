@@ -1,6 +1,6 @@
 """The `lattice` engine. `chains` defines its range, and `planner` chooses one without the bids."""
 
 from app.core.lattice.engine import build, run
-from app.core.lattice.planner.choice import check, choose, fits
+from app.core.lattice.planner.choice import can_plan, check, choose
 
-__all__ = ["build", "check", "choose", "fits", "run"]
+__all__ = ["build", "can_plan", "check", "choose", "run"]

@@ -7,14 +7,15 @@ from numpy.typing import NDArray
 from app.core.arrays import flatten, restore
 from app.core.errors import InputError, TooLargeError
 from app.core.lattice.proofs import proven_ratio
-from app.core.lattice.recipe import read_recipes
+from app.core.lattice.recipe import read_recipe
 from app.core.market import Market, Outcome, Progress
 from app.core.objectives import is_bottleneck
 from app.core.search.bottleneck.curves import solve_bottleneck
-from app.core.search.bottleneck.rows import Rows, make_rows
+from app.core.search.bottleneck.id_order import IdOrder
+from app.core.search.bottleneck.rows import make_rows
 from app.core.search.chains import Cutting, LatticeTooLargeError, make_chains
 from app.core.search.sums.curves import solve_sums
-from app.core.search.sums.layout import Ladder, make_ladder
+from app.core.search.sums.layout import Layout, make_layout
 from app.core.topology import Plan, PlanRequest, Topology, ratio_as_float
 
 # The most rows, or for sums states, times bidders. Old plans must still fit: it may only rise.
@@ -25,11 +26,11 @@ MAX_STATES = 1_000_000
 def build(request: PlanRequest, recipe: dict[str, Any]) -> Topology:
     objective, bidder_count = request.options.objective, request.bidder_count
     limit = min(MAX_STATES, MAX_ENTRIES // bidder_count)
-    recipes = read_recipes(request, recipe)
+    recipes = read_recipe(request, recipe)
     lattices = [make_chains(request.sizes, bidder_count, chains) for chains in recipes]
     is_cover = objective.kind == "cover"
     if is_cover and sum(chain.length for chain in lattices[0]) < bidder_count:
-        raise InputError("plan.recipe", "has fewer steps than bidders, so it cannot cover them")
+        raise InputError("plan.recipe", "has fewer bundles than bidders, so it cannot cover them")
 
     arrays: dict[str, NDArray[Any]] = {}
     states = 0
@@ -37,13 +38,12 @@ def build(request: PlanRequest, recipe: dict[str, Any]) -> Topology:
         for at, chains in enumerate(lattices):
             if is_bottleneck(objective):
                 rows = make_rows(chains, is_cover, limit)
-                arrays |= flatten(f"rows{at}", rows)
+                arrays |= flatten(f"lattice{at}", IdOrder(rows, Cutting.of(chains)))
                 states += int((rows.last - rows.first + 1).sum())
             else:
-                ladder = make_ladder(chains, limit)
-                arrays |= flatten("ladder", ladder)
-                states += len(ladder.groups.work) * len(ladder.body.work)
-            arrays |= flatten(f"cutting{at}", Cutting.of(chains))
+                layout = make_layout(chains, limit)
+                arrays |= flatten("layout", layout) | flatten("cutting", Cutting.of(chains))
+                states += len(layout.groups.work) * len(layout.body.work)
     except LatticeTooLargeError:
         raise TooLargeError("plan.recipe", "describes a lattice that is too large") from None
 
@@ -56,10 +56,7 @@ def run(topology: Topology, market: Market, progress: Progress, threads: int) ->
     arrays = topology.arrays
     if is_bottleneck(market.objective):
         count = len(topology.plan.recipe["lattices"])
-        lattices = [restore(f"rows{at}", Rows, arrays) for at in range(count)]
-        winner, curves = solve_bottleneck(lattices, market, progress, threads)
-        path, chosen = winner.path, winner.lattice
-    else:
-        path, curves = solve_sums(restore("ladder", Ladder, arrays), market, progress, threads)
-        chosen = 0
-    return Outcome(restore(f"cutting{chosen}", Cutting, arrays).owners(path), curves)
+        ranges = [restore(f"lattice{at}", IdOrder, arrays) for at in range(count)]
+        return solve_bottleneck(ranges, market, progress, threads)
+    path, curves = solve_sums(restore("layout", Layout, arrays), market, progress, threads)
+    return Outcome(restore("cutting", Cutting, arrays).owners(path), curves)

@@ -15,9 +15,9 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from app.core.lattice.recipe import MAX_CHAINS, Recipe, size_classes
+from app.core.lattice.recipe import MAX_CHAINS, LatticeSpec, size_classes
 from app.core.objectives import Convex, LpNorm, is_bottleneck
-from app.core.search.chains import ChainRecipe
+from app.core.search.chains import ChainSpec
 from app.core.topology import PlanRequest
 
 # The most work, in the planner's units, that a proof may cost: a few minutes on one core.
@@ -26,15 +26,15 @@ _MAX_ENTRIES = 20_000_000
 _STEPS_PER_BIDDER = 64
 
 
-def one_takes_all(request: PlanRequest) -> Recipe | None:
+def one_takes_all(request: PlanRequest) -> LatticeSpec | None:
     """A lattice of one step, if giving every job to the cheapest bidder is always optimal."""
     objective = request.options.objective
     if request.bidder_count == 1 or (isinstance(objective, LpNorm) and objective.p == 1):
-        return (ChainRecipe(len(request.sizes), "sorted", int(request.sizes.sum())),)
+        return (ChainSpec(len(request.sizes), "sorted", int(request.sizes.sum())),)
     return None
 
 
-def proven_ratio(request: PlanRequest, recipe: Recipe) -> Fraction | None:
+def proven_ratio(request: PlanRequest, recipe: LatticeSpec) -> Fraction | None:
     """The best ratio to the true optimum that is proved for this lattice, if any."""
     objective, sizes = request.options.objective, request.sizes[::-1]
     if one_takes_all(request):
@@ -77,20 +77,20 @@ def _excess_per_step(request: PlanRequest) -> Fraction:
     return (bidders - 1) * weight / int(request.sizes.sum())
 
 
-def proving_lattice(request: PlanRequest, epsilon: Fraction) -> Recipe | None:
+def proving_lattice(request: PlanRequest, epsilon: Fraction) -> LatticeSpec | None:
     """The cheapest lattice found within the limits that proves 1 + epsilon."""
     if whole := one_takes_all(request):
         return whole
     found = [
-        (effort, recipe)
+        (operations, recipe)
         for recipe in _candidates(request, epsilon)
-        if (effort := _effort(request, recipe)) <= _EFFORT_LIMIT
+        if (operations := _operations(request, recipe)) <= _EFFORT_LIMIT
         and (proven_ratio(request, recipe) or math.inf) <= 1 + epsilon
     ]
     return min(found, key=lambda pair: pair[0])[1] if found else None
 
 
-def _candidates(request: PlanRequest, epsilon: Fraction) -> Iterator[Recipe]:
+def _candidates(request: PlanRequest, epsilon: Fraction) -> Iterator[LatticeSpec]:
     objective, sizes = request.options.objective, request.sizes
     total = int(sizes.sum())
     room = _room_for_loads(objective, epsilon) if isinstance(objective, Convex) else epsilon
@@ -105,7 +105,7 @@ def _candidates(request: PlanRequest, epsilon: Fraction) -> Iterator[Recipe]:
         grain = min(step, total // (request.bidder_count * _STEPS_PER_BIDDER))
         small = int(np.searchsorted(sizes, step, side="right"))
         if (classes := size_classes(sizes[small:], spread)) is not None:
-            yield (*classes, ChainRecipe(small, "mixed", grain))[: len(classes) + bool(small)]
+            yield (*classes, ChainSpec(small, "mixed", grain))[: len(classes) + bool(small)]
         if objective.kind == "makespan":
             yield from _topped_up(request, spread, step)
     if (classes := size_classes(sizes, 1 + room)) is not None:
@@ -125,7 +125,7 @@ def _room_for_loads(f: Convex, epsilon: Fraction) -> Fraction:
     return Fraction(enough)
 
 
-def _topped_up(request: PlanRequest, spread: Fraction, step: int) -> Iterator[Recipe]:
+def _topped_up(request: PlanRequest, spread: Fraction, step: int) -> Iterator[LatticeSpec]:
     """Some classes, a coarse chain, and just enough small jobs to fill up after it."""
     sizes, running = request.sizes, np.cumsum(request.sizes)
     for giants in range(min(len(sizes), MAX_CHAINS - 2)):
@@ -133,11 +133,11 @@ def _topped_up(request: PlanRequest, spread: Fraction, step: int) -> Iterator[Re
         wanted = min((request.bidder_count - 1) * int(sizes[rest - 1]), int(running[-1]))
         fine = int(np.searchsorted(running, wanted)) + 1
         if fine < rest and (classes := size_classes(sizes[rest:], spread)) is not None:
-            coarse = ChainRecipe(rest - fine, "mixed", int(sizes[rest - 1]))
-            yield (*classes, coarse, ChainRecipe(fine, "mixed", step))
+            coarse = ChainSpec(rest - fine, "mixed", int(sizes[rest - 1]))
+            yield (*classes, coarse, ChainSpec(fine, "mixed", step))
 
 
-def _effort(request: PlanRequest, recipe: Recipe) -> float:
+def _operations(request: PlanRequest, recipe: LatticeSpec) -> float:
     """A rough count of an auction's work on a lattice without slacks; infinite if too large."""
     sizes, bidders = request.sizes[::-1], request.bidder_count
     lengths, begin = [], 0

@@ -8,34 +8,34 @@ import numpy as np
 from app.core.errors import InputError
 from app.core.numbers import MAX_TOTAL_WORK, Ints
 from app.core.objectives import is_bottleneck
-from app.core.search.chains import ChainRecipe
+from app.core.search.chains import ChainSpec
 from app.core.topology import PlanRequest
 
-Recipe: TypeAlias = tuple[ChainRecipe, ...]
+LatticeSpec: TypeAlias = tuple[ChainSpec, ...]
 """One lattice's chains, from the largest jobs to the smallest."""
 
 MAX_CHAINS = 24
-_ORDERS = get_args(get_type_hints(ChainRecipe)["order"])
+_ORDERS = get_args(get_type_hints(ChainSpec)["order"])
 
 
-def size_classes(sizes: Ints, spread: Fraction) -> Recipe | None:
+def size_classes(sizes: Ints, spread: Fraction) -> LatticeSpec | None:
     """Ascending sizes as the fewest chains within a factor `spread`, or None if too many."""
-    classes: list[ChainRecipe] = []
+    classes: list[ChainSpec] = []
     end = len(sizes)
     while end:
         begin = int(np.searchsorted(sizes, -(-int(sizes[end - 1]) // spread)))
-        classes.append(ChainRecipe(end - begin, "sorted"))
+        classes.append(ChainSpec(end - begin, "sorted"))
         end = begin
         if len(classes) > MAX_CHAINS - 8:
             return None
     return tuple(classes)
 
 
-def write_recipes(recipes: list[Recipe]) -> dict[str, Any]:
+def write_recipe(recipes: list[LatticeSpec]) -> dict[str, Any]:
     return {"lattices": [[chain._asdict() for chain in recipe] for recipe in recipes]}
 
 
-def read_recipes(request: PlanRequest, stored: dict[str, Any]) -> list[Recipe]:
+def read_recipe(request: PlanRequest, stored: dict[str, Any]) -> list[LatticeSpec]:
     """The recipes of a stored plan, which is not trusted to be well formed."""
     lattices = stored.get("lattices")
     most = 2 if is_bottleneck(request.options.objective) else 1
@@ -47,11 +47,11 @@ def read_recipes(request: PlanRequest, stored: dict[str, Any]) -> list[Recipe]:
             raise InputError("plan.recipe", "has a lattice that is not a list of valid chains")
         if sum(chain["jobs"] for chain in chains) != len(request.sizes):
             raise InputError("plan.recipe", "has a lattice that does not hold each job once")
-    return [tuple(ChainRecipe(**chain) for chain in chains) for chains in lattices]
+    return [tuple(ChainSpec(**chain) for chain in chains) for chains in lattices]
 
 
 def _is_chain(chain: Any) -> bool:
-    if not isinstance(chain, dict) or set(chain) != set(ChainRecipe._fields):
+    if not isinstance(chain, dict) or set(chain) != set(ChainSpec._fields):
         return False
     jobs, grain, slack = chain["jobs"], chain["grain"], chain["slack"]
     return (

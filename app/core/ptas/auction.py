@@ -10,6 +10,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from app.core.arrays import restore
 from app.core.market import Market, Outcome, Progress, Step, tidy_curve
 from app.core.objectives import Convex, Cover, LpNorm, Makespan
 from app.core.ptas.bottleneck import BottleneckSearch
@@ -22,21 +23,14 @@ from app.core.topology import Options, PlanRequest, Topology
 Search: TypeAlias = BottleneckSearch | SumSearch
 
 
-def unpack(topology: Topology) -> tuple[LayeredGraph, StatusVectors]:
-    """A topology's arrays. Read-only ones are copied, since kernels would compile anew for them."""
-    arrays = {
-        name: np.require(array, requirements=("C", "A", "W"))
-        for name, array in topology.arrays.items()
-    }
-    return (
-        LayeredGraph(*(arrays[name] for name in LayeredGraph._fields)),
-        StatusVectors(*(arrays[name] for name in StatusVectors._fields)),
-    )
+def graph_of(topology: Topology) -> tuple[LayeredGraph, StatusVectors]:
+    arrays = topology.arrays
+    return restore("graph", LayeredGraph, arrays), restore("statuses", StatusVectors, arrays)
 
 
 def run(topology: Topology, market: Market, progress: Progress, threads: int) -> Outcome:
     """The optimal path's schedule, with the curves. It uses one thread: memory is the limit."""
-    graph, statuses = unpack(topology)
+    graph, statuses = graph_of(topology)
     by_speed = sorted(range(len(market.costs)), key=lambda bidder: -market.costs[bidder])
     idle, seated = by_speed[: -graph.layers], by_speed[-graph.layers :]
     costs = [market.costs[bidder] for bidder in seated]

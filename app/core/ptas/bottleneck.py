@@ -1,7 +1,7 @@
 """Makespan and cover: the optimal bottleneck path, and one layer's work as its bid moves.
 
 A pass in floats finds about the optimal value. Whole-number limits on each layer's work then
-settle it exactly, and the least path within those limits is the winner.
+decide it exactly, and the least path within those limits is the winner.
 
 Cover is makespan with every load negated, so a *strain* is a load times `sign`, and the best
 path is the one whose largest strain is least.

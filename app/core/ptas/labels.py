@@ -27,7 +27,7 @@ from app.core.ptas.weights import (
     compare_works,
     score_of,
 )
-from app.core.terms.integers import Exact, Pricing, pricing_for
+from app.core.terms.integers import Exact, ExactTerms, exact_terms_for
 
 FORWARD, BACKWARD, BOTH_WAYS = 1, -1, 0
 
@@ -40,13 +40,15 @@ class Lineup:
         self.weights = tables.at(costs)
 
     @cached_property
-    def pricing(self) -> Pricing:
-        return pricing_for(self.market)
+    def exact_terms(self) -> ExactTerms:
+        return exact_terms_for(self.market)
 
     def weight(self, works: Sequence[int], without: int | None = None) -> Exact:
         """The exact total weight of the layers' works, perhaps but for one layer."""
-        terms = (self.pricing.term(w, layer) for layer, w in enumerate(works) if layer != without)
-        return sum(terms, self.pricing.zero)
+        terms = (
+            self.exact_terms.term(w, layer) for layer, w in enumerate(works) if layer != without
+        )
+        return sum(terms, self.exact_terms.zero)
 
 
 class Pointers:
@@ -146,7 +148,7 @@ def _judge(
 ) -> int:
     """Fill the entrants' `leads`, and each state's holder and score. Returns how many are judged.
 
-    It stops early at a comparison that it cannot settle, and leaves the two ways in `works`. The
+    It stops early at a comparison that it cannot decide, and leaves the two ways in `works`. The
     caller then resumes it from that count, with the verdict.
     """
     vertices, states, labels, leads = entrants

@@ -5,6 +5,7 @@ from decimal import ROUND_CEILING, Context
 from fractions import Fraction
 from typing import Any
 
+from app.core.arrays import flatten
 from app.core.errors import InputError, TooLargeError
 from app.core.objectives import Convex, Cover, Objective
 from app.core.ptas.building import layered_graph
@@ -66,7 +67,7 @@ def build(request: PlanRequest, recipe: dict[str, Any]) -> Topology:
     graph, statuses = layered_graph(request.sizes.tolist(), moves)
     ratio = proven_ratio(request.options.objective, r)
     plan = Plan("ptas", len(graph.scheduled), ratio, {"r": r})
-    return Topology(request.key, plan, graph._asdict() | statuses._asdict())
+    return Topology(request.key, plan, flatten("graph", graph) | flatten("statuses", statuses))
 
 
 def _moves(request: PlanRequest, r: int, budget: Budget) -> list[list[Move]]:

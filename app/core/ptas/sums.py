@@ -20,7 +20,7 @@ from app.core.ptas.weights import ROUNDING, WeightTables, combined
 from app.core.terms.integers import Exact
 
 _ROOT_ERROR = Fraction(1, 2**49)
-# Pricing this many vertices exactly is quicker than searching among them.
+# ExactTerms this many vertices exactly is quicker than searching among them.
 _FEW_CONTENDERS = 32
 
 
@@ -103,7 +103,7 @@ class SumSearch:
                 if work_at[middle] not in pair:
                     stretches += [(low_bid, more, bid, middle), (bid, middle, high_bid, less)]
                     break
-        return lineup.pricing.envelope(rests, start, end)
+        return lineup.exact_terms.envelope(rests, start, end)
 
     def _contenders(self, home: int, layer: int, lineup: Lineup) -> tuple[Indices, Floats]:
         """The layer's vertices that may win at some bid, with the score of the other layers."""
@@ -123,7 +123,7 @@ class SumSearch:
         factors = [Fraction(1)] if self.tables.p == 1 else [1 - _ROOT_ERROR, 1 + _ROOT_ERROR]
         return [
             min(max(crossing * factor, low), high)
-            for crossing, _ in lineup.pricing.envelope(pair, low / 2, None)[1:]
+            for crossing, _ in lineup.exact_terms.envelope(pair, low / 2, None)[1:]
             for factor in factors
         ]
 

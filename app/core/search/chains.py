@@ -1,15 +1,15 @@
 """Chains of jobs, and the lattice of states that they span.
 
-A chain is a sequence of steps, each a job or a bundle of jobs. A state says how many steps of each
+A chain is a sequence of bundles, each one job or several. A state says how many bundles of each
 chain are taken. A schedule of the range is a rising sequence of states, one per bidder, from
 nothing to everything: each bidder gets what its state adds.
 
-Chains with a `slack` must also keep pace with each other. A step spans an interval of its chain's
-total, widened by the slack at both ends, and may not be taken before a step whose interval closes
-before its own opens. That is a partial order on the steps, and the states are its down-sets, so
+Chains with a `slack` must also keep pace with each other. A bundle spans an interval of its chain's
+total, widened by the slack at both ends, and may not be taken before a bundle whose interval closes
+before its own opens. That is a partial order on the bundles, and the states are its down-sets, so
 they are closed under union and intersection. Every search relies on that.
 
-Records store recipes, so what this file builds from one must never change.
+Records store each `ChainSpec`, so what this file builds from one must never change.
 """
 
 from collections.abc import Sequence
@@ -27,14 +27,14 @@ from app.core.search.even_order import even_order
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio
 
 
-class ChainRecipe(NamedTuple):
+class ChainSpec(NamedTuple):
     """How to make a chain of the largest jobs that earlier chains left."""
 
     jobs: int
     order: Literal["sorted", "mixed", "even"] = "mixed"
     """Largest first; sizes interleaved; or a good schedule for equal bids, end to end."""
     grain: int = 0
-    """Neighbours are bundled into one step as long as it holds no more work than this."""
+    """Neighbours share a bundle as long as it holds no more work than this."""
     slack: float | None = None
     """How far the chain may stray from the others' pace, as a share of its total. None is any."""
 
@@ -59,24 +59,24 @@ class Chain:
 
     @cached_property
     def largest_left(self) -> Ints:
-        """The largest step not yet taken at each position."""
-        steps = np.append(self.work[1:] - self.work[:-1], 0)
-        return np.maximum.accumulate(steps[::-1])[::-1]
+        """The largest bundle not yet taken at each position."""
+        bundles = np.append(self.work[1:] - self.work[:-1], 0)
+        return np.maximum.accumulate(bundles[::-1])[::-1]
 
     @cached_property
     def pace(self) -> tuple[Floats, Floats]:
-        """At each position: when the last step taken opened, and when the next one closes."""
+        """At each position: when the last bundle taken opened, and when the next one closes."""
         share = self.work / self.total
         slack = np.inf if self.slack is None else self.slack
         return np.append(-np.inf, share[:-1] - slack), np.append(share[1:] + slack, np.inf)
 
 
-def make_chains(sizes: Ints, bidder_count: int, recipes: Sequence[ChainRecipe]) -> list[Chain]:
+def make_chains(sizes: Ints, bidder_count: int, specs: Sequence[ChainSpec]) -> list[Chain]:
     """Share the jobs out among chains, from the largest job down."""
-    taken = accumulate((recipe.jobs for recipe in recipes), initial=0)
+    taken = accumulate((spec.jobs for spec in specs), initial=0)
     return [
-        _make_chain(sizes, len(sizes) - 1 - np.arange(begin, end), bidder_count, recipe)
-        for (begin, end), recipe in zip(pairwise(taken), recipes, strict=True)
+        _make_chain(sizes, len(sizes) - 1 - np.arange(begin, end), bidder_count, spec)
+        for (begin, end), spec in zip(pairwise(taken), specs, strict=True)
     ]
 
 
@@ -89,22 +89,22 @@ def chain_per_size(sizes: Ints) -> list[Chain]:
     ]
 
 
-def _make_chain(sizes: Ints, jobs: Ints, bidder_count: int, recipe: ChainRecipe) -> Chain:
+def _make_chain(sizes: Ints, jobs: Ints, bidder_count: int, spec: ChainSpec) -> Chain:
     forced = np.zeros(len(jobs) + 1, dtype=np.bool_)
-    if recipe.order == "mixed":
+    if spec.order == "mixed":
         jobs = jobs[np.argsort(np.arange(len(jobs), dtype=np.uint64) * _GOLDEN)]
-    elif recipe.order == "even":
+    elif spec.order == "even":
         order, ends = even_order(sizes[jobs], bidder_count)
         jobs = jobs[order]
         forced[ends] = True
     work = np.append(0, np.cumsum(sizes[jobs]))
-    cuts = bundle(work, forced, recipe.grain) if recipe.grain else np.arange(len(work))
-    return Chain(jobs, cuts, work[cuts], recipe.slack)
+    cuts = bundle(work, forced, spec.grain) if spec.grain else np.arange(len(work))
+    return Chain(jobs, cuts, work[cuts], spec.slack)
 
 
 @kernel
 def bundle(work: Ints, forced: np.ndarray, grain: int) -> Ints:
-    """The positions to keep: the ends, those forced, and all needed to keep steps within grain."""
+    """The positions to keep: the ends, those forced, and all that keep bundles within grain."""
     cuts = np.zeros(len(work), dtype=np.int64)
     count = 1
     for position in range(1, len(work)):

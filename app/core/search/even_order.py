@@ -46,9 +46,9 @@ def _swap_down(sizes: Ints, owners: Ints, bidder_count: int) -> None:
     works = np.zeros(bidder_count, dtype=np.int64)
     for job in range(len(sizes)):
         works[owners[job]] += sizes[job]
-    budget, is_settled = _SWAP_BUDGET, False
-    while not is_settled:
-        is_settled = True
+    budget, is_stable = _SWAP_BUDGET, False
+    while not is_stable:
+        is_stable = True
         for large in range(len(sizes)):
             for small in range(large + 1, len(sizes)):
                 budget -= 1
@@ -62,4 +62,4 @@ def _swap_down(sizes: Ints, owners: Ints, bidder_count: int) -> None:
                     works[giver] -= moved
                     works[taker] += moved
                     owners[large], owners[small] = taker, giver
-                    is_settled = False
+                    is_stable = False

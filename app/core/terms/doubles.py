@@ -14,12 +14,12 @@ from app.core.compiling import inlined
 from app.core.market import Market
 from app.core.numbers import Floats
 from app.core.objectives import Convex, LpNorm
-from app.core.terms.integers import ConvexPricing, Pricing
+from app.core.terms.integers import ConvexTerms, ExactTerms
 
 _LARGEST_PLAIN_P = 3
 
 
-class Terms(NamedTuple):
+class FloatTerms(NamedTuple):
     costs: Floats
     p: float
     """The norm's exponent, or 0 for a piecewise-linear f."""
@@ -29,45 +29,62 @@ class Terms(NamedTuple):
     """Each piece's first load, f there, and its slope."""
     values: Floats
     slopes: Floats
-    doubt: float
+    error_factor: float
     """Two sums within this factor may compare either way. It is 1 if no double rounds."""
-    trial_doubt: float
+    unbid_error_factor: float
     """The same for sums at a cost that no one bid."""
 
 
-def terms_for(market: Market, pricing: Pricing) -> Terms:
+def float_terms_for(market: Market, exact_terms: ExactTerms) -> FloatTerms:
     costs, objective = _floats(market.costs), market.objective
     if isinstance(objective, LpNorm):
-        p, nothing, doubt = float(objective.p), np.zeros(1), _doubt(len(costs), _LARGEST_PLAIN_P)
+        p, nothing, error_factor = (
+            float(objective.p),
+            np.zeros(1),
+            _error_factor(len(costs), _LARGEST_PLAIN_P),
+        )
         negligible = math.exp2(-54 / p) * (1 - 2.0**-50)
-        return Terms(costs / costs.min(), p, negligible, nothing, nothing, nothing, doubt, doubt)
+        return FloatTerms(
+            costs / costs.min(),
+            p,
+            negligible,
+            nothing,
+            nothing,
+            nothing,
+            error_factor,
+            error_factor,
+        )
 
     assert isinstance(objective, Convex)
-    assert isinstance(pricing, ConvexPricing)
+    assert isinstance(exact_terms, ConvexTerms)
     rises = [cost - objective.points[0][1] for _, cost in objective.points[:-1]]
     starts, values, slopes = map(_floats, (objective.starts, rises, objective.slopes))
-    doubt = _doubt(len(costs), np.max(slopes[1:] * starts[1:] / values[1:], initial=1.0))
-    most_load = int(market.sizes.sum()) * max(pricing.costs)
-    if max(pricing.slopes) * max(most_load, *pricing.starts) >= 2**53:
-        return Terms(costs, 0.0, 0.0, starts, values, slopes, doubt, doubt)
+    error_factor = _error_factor(
+        len(costs), np.max(slopes[1:] * starts[1:] / values[1:], initial=1.0)
+    )
+    most_load = int(market.sizes.sum()) * max(exact_terms.costs)
+    if max(exact_terms.slopes) * max(most_load, *exact_terms.starts) >= 2**53:
+        return FloatTerms(costs, 0.0, 0.0, starts, values, slopes, error_factor, error_factor)
     # Whole numbers that doubles hold exactly. Linear pieces tie often, and now at no cost.
-    costs, starts, slopes = map(_floats, (pricing.costs, pricing.starts, pricing.slopes))
-    values = starts * slopes + _floats(pricing.intercepts)
-    return Terms(costs, 0.0, 0.0, starts, values, slopes, 1.0, doubt)
+    costs, starts, slopes = map(
+        _floats, (exact_terms.costs, exact_terms.starts, exact_terms.slopes)
+    )
+    values = starts * slopes + _floats(exact_terms.intercepts)
+    return FloatTerms(costs, 0.0, 0.0, starts, values, slopes, 1.0, error_factor)
 
 
 def _floats(numbers: Sequence[Fraction | int]) -> Floats:
     return np.array(numbers, dtype=np.float64)
 
 
-def _doubt(bidder_count: int, elasticity: float) -> float:
+def _error_factor(bidder_count: int, elasticity: float) -> float:
     """A load is off by 4 roundings, which f magnifies by its elasticity. Each addition adds 4."""
     error = (2 * bidder_count + 4 * elasticity + 16) * 2.0**-50
     return 1 + error if error < 0.01 else 1e200
 
 
 @inlined
-def term(terms: Terms, load: float) -> float:
+def term(terms: FloatTerms, load: float) -> float:
     if terms.p == 2:
         return load * load
     if terms.p:
@@ -80,7 +97,7 @@ def term(terms: Terms, load: float) -> float:
 
 
 @inlined
-def add(terms: Terms, left: float, right: float) -> float:
+def add(terms: FloatTerms, left: float, right: float) -> float:
     if terms.p <= _LARGEST_PLAIN_P:
         return left + right
     large, small = max(left, right), min(left, right)

@@ -1,6 +1,6 @@
 """Exact terms f(work x cost) of the sum objectives, and the lower envelope that gives a curve.
 
-Terms are integers on one common scale, so sums and comparisons never round.
+FloatTerms are integers on one common scale, so sums and comparisons never round.
 
 For `convex`, and for norms with a whole p up to 64, a term is the true value. For other p it is
 work^p times cost^p, each factor rounded to 40 digits. The mechanism stays exactly monotone under
@@ -23,12 +23,12 @@ from app.core.terms.powers import MANTISSA_BITS, Binary, Power
 from app.core.terms.sparse import Sparse
 
 Exact: TypeAlias = Any
-"""An int, or for very large p a `Sparse`. Values of one pricing add and compare."""
+"""An int, or for very large p a `Sparse`. Values of one market add and compare."""
 
 _DENSE_P = 64
 
 
-class Pricing(ABC):
+class ExactTerms(ABC):
     """One market's terms. Equal costs give equal terms."""
 
     zero: Exact = 0
@@ -73,18 +73,18 @@ class Pricing(ABC):
         return [first, *(step for step in later if end is None or step.from_cost < end)]
 
 
-def pricing_for(market: Market) -> Pricing:
-    """The pricing of a market whose objective is `lp_norm` or `convex`."""
+def exact_terms_for(market: Market) -> ExactTerms:
+    """The terms of a market whose objective is `lp_norm` or `convex`."""
     if isinstance(market.objective, Convex):
-        return ConvexPricing(market, market.objective)
+        return ConvexTerms(market, market.objective)
     assert isinstance(market.objective, LpNorm)
     p = market.objective.p
     if p.denominator == 1 and p <= _DENSE_P:
-        return _WholePowerPricing(market, p)
-    return _RoundedPowerPricing(market, p)
+        return _WholePowerTerms(market, p)
+    return _RoundedPowerTerms(market, p)
 
 
-class ConvexPricing(Pricing):
+class ConvexTerms(ExactTerms):
     """f(load) = slope x load + intercept on each piece, with all four scaled to integers."""
 
     def __init__(self, market: Market, f: Convex) -> None:
@@ -123,7 +123,7 @@ class ConvexPricing(Pricing):
                 return rise, run * self._load_scale
 
 
-class _WholePowerPricing(Pricing):
+class _WholePowerTerms(ExactTerms):
     def __init__(self, market: Market, p: Fraction) -> None:
         super().__init__(market)
         self._p, self._power = p, int(p)
@@ -140,7 +140,7 @@ class _WholePowerPricing(Pricing):
         return rise, run * self._scale
 
 
-class _RoundedPowerPricing(Pricing):
+class _RoundedPowerTerms(ExactTerms):
     def __init__(self, market: Market, p: Fraction) -> None:
         super().__init__(market)
         self._p, self._is_sparse = p, p > _DENSE_P

@@ -7,7 +7,7 @@ import numpy as np
 from app.core import ptas
 from app.core.market import Market
 from app.core.objectives import Convex, Cover, LpNorm, Makespan
-from app.core.ptas.auction import unpack
+from app.core.ptas.auction import graph_of
 from app.core.topology import Options, PlanRequest
 
 KINKED = Convex([(0, 3), (20, 23), (40, 43), (60, 183)])
@@ -66,14 +66,14 @@ def all_paths(graph):
 
 def range_of(topology):
     """The layer of each job, for each path in the tie-break's order."""
-    graph, statuses = unpack(topology)
+    graph, statuses = graph_of(topology)
     paths = all_paths(graph)
     return [tuple(statuses.schedule_of(graph, np.array(path)).tolist()) for path in paths]
 
 
 def schedules_in(topology):
     """The range as a set. It follows sets of states, since many paths can give one schedule."""
-    graph, statuses = unpack(topology)
+    graph, statuses = graph_of(topology)
     jobs = [frozenset(np.flatnonzero(statuses.scheduled_jobs(code))) for code in graph.code]
     onward = {}
     for source, target in zip(graph.source.tolist(), graph.target.tolist(), strict=True):

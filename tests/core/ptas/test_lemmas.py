@@ -9,7 +9,7 @@ from itertools import combinations, product
 
 import pytest
 
-from app.core.ptas.auction import unpack
+from app.core.ptas.auction import graph_of
 from app.core.ptas.classes import ceil_log2, mega_class, mini_classes_per_mega_class
 from app.core.ptas.fractional import (
     FractionalSchedule,
@@ -199,5 +199,7 @@ def test_lemma_18_bounds_the_status_vectors_of_each_window(r):
 
 def test_the_graph_does_not_depend_on_the_objective():
     sizes = spread_sizes(random.Random(4), 7, 40)
-    graphs = [unpack(topology_for(sizes, 3, R, objective))[0] for objective in OBJECTIVES.values()]
+    graphs = [
+        graph_of(topology_for(sizes, 3, R, objective))[0] for objective in OBJECTIVES.values()
+    ]
     assert len({b"".join(array.tobytes() for array in graph) for graph in graphs}) == 1

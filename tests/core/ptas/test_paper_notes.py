@@ -5,7 +5,7 @@ from fractions import Fraction
 from itertools import pairwise
 
 from app.core.objectives import Makespan
-from app.core.ptas.auction import unpack
+from app.core.ptas.auction import graph_of
 from app.core.ptas.fractional import is_valid
 from app.core.ptas.structure import Schedule
 from tests.core.ptas import proof
@@ -33,7 +33,7 @@ def works_by_pointers(graph, costs):
 def test_pointers_drop_a_schedule_that_is_still_the_least_optimal_path():
     sizes = [1, 1, 2, 3]
     topology = topology_for(sizes, 4)
-    graph, _ = unpack(topology)
+    graph, _ = graph_of(topology)
     assert works_by_pointers(graph, [2, 1, 1, 1]) == (1, 1, 2, 3)
     assert works_by_pointers(graph, [3, 1, 1, 1]) == (0, 2, 2, 3)
     for cost in (2, 3):
@@ -44,7 +44,7 @@ def test_pointers_drop_a_schedule_that_is_still_the_least_optimal_path():
 def test_two_vertices_can_have_the_same_value_on_a_whole_interval():
     sizes = [1, 1, 2]
     topology = topology_for(sizes, 3)
-    graph, _ = unpack(topology)
+    graph, _ = graph_of(topology)
     paths = [graph.works(list(path)).tolist() for path in all_paths(graph)]
     for bid in (Fraction(5, 4), Fraction(3, 2), 2):
         values = {(w, v): max(w * bid, v, u) for w, v, u in paths}

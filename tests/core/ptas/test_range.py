@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from app.core.objectives import Makespan
-from app.core.ptas.auction import unpack
+from app.core.ptas.auction import graph_of
 from app.core.ptas.bottleneck import BottleneckSearch
 from app.core.ptas.estimate import estimate_vertices
 from app.core.ptas.limits import Budget
@@ -69,7 +69,7 @@ def test_graph_invariants(r):
     for _ in range(10):
         sizes, bidders = spread_sizes(rng, 6, 9 * r), rng.randint(1, 8)
         topology = topology_for(sizes, bidders, r)
-        graph, statuses = unpack(topology)
+        graph, statuses = graph_of(topology)
         paths = all_paths(graph)
         assert graph.layers == min(bidders, len(sizes))
         assert {vertex for path in paths for vertex in path} == set(range(len(graph.source)))
@@ -88,7 +88,7 @@ def test_a_winning_path_shifts_its_window():
     sizes = [1, 1, 2**13, 2**13, 2**26, 2**26, 2**39, 2**39]
     costs = [2**39, 2**39, 2**26, 2**26, 2**13, 2**13, 1, 1]
     topology = topology_for(sizes, 8)
-    graph, statuses = unpack(topology)
+    graph, statuses = graph_of(topology)
     path = BottleneckSearch(graph, costs, 1, lambda: None).best_path()
     assert graph.works(path).tolist() == sizes
     assert len({statuses.window_of(code) for code in graph.code[graph.target[path[:-1]]]}) > 1

@@ -10,8 +10,8 @@ import pytest
 
 from app.core import Options
 from app.core.search.bottleneck import all_subsets as subsets
-from app.core.search.bottleneck.curves import new_search
-from app.core.search.chains import ChainRecipe, Cutting, chain_per_size, make_chains
+from app.core.search.bottleneck.union import Query
+from app.core.search.chains import ChainSpec, Cutting, chain_per_size, make_chains
 from tests.core import reference
 from tests.core.cases import OBJECTIVES, auction_of, draw_costs, draw_topology, market_of, run
 
@@ -43,7 +43,7 @@ def plain_path(chains, objective, costs):
 def plain_owners(topology, market, costs):
     winners = []
     for specs in topology.plan.recipe["lattices"]:
-        chains = make_chains(market.sizes, len(costs), [ChainRecipe(**spec) for spec in specs])
+        chains = make_chains(market.sizes, len(costs), [ChainSpec(**spec) for spec in specs])
         winners.append(Cutting.of(chains).owners(plain_path(chains, market.objective, costs)))
 
     def score(owners):
@@ -92,17 +92,16 @@ def test_the_packing_table_leads_to_the_same_schedule_as_the_search(is_cover):
             if all(np.array(works) >= limits if is_cover else np.array(works) <= limits)
         ]
         listed = subsets.make_subsets(chain_per_size(np.array(sizes)))
-        search = new_search(listed, is_cover, bidders)
-        found = subsets.first_split(
-            listed, is_cover, limits, search.trail, search.works, search.path
-        )
+        query = Query(is_cover, limits, np.zeros(bidders, np.int64), np.zeros(1, np.int64))
+        trail = subsets.Trail.allocate(listed, bidders)
+        found = subsets._first_path([(listed, query, trail, np.zeros(bidders + 1, np.int64))])
         assert found == bool(fitting)
         verdicts.add(found)
         if found:
-            assert tuple(search.works) == fitting[0]
+            assert tuple(query.works) == fitting[0]
 
-        cursors = search.trail.cursor.copy()
-        subsets._tabulate(listed, is_cover, limits, search.trail)
-        assert subsets._descend(listed, is_cover, search.trail, 2**62) == found
-        assert not found or search.trail.cursor.tolist() == cursors.tolist()
+        cursors = trail.cursor.copy()
+        subsets._tabulate(listed, is_cover, limits, trail)
+        assert subsets._descend(listed, is_cover, trail, 2**62) == found
+        assert not found or trail.cursor.tolist() == cursors.tolist()
     assert verdicts == {False, True}

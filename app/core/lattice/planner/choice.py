@@ -12,12 +12,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from app.core.errors import TooLargeError
-from app.core.lattice.planner.shapes import Shape, recipe_for, turned
+from app.core.lattice.planner.shapes import Shape, lattice_for, turned
 from app.core.lattice.planner.trials import Trial, made_up_costs
 from app.core.lattice.proofs import one_takes_all, proven_ratio, proving_lattice
-from app.core.lattice.recipe import Recipe, write_recipes
+from app.core.lattice.recipe import LatticeSpec, write_recipe
 from app.core.objectives import LpNorm, is_bottleneck
-from app.core.search.chains import ChainRecipe
+from app.core.search.chains import ChainSpec
 from app.core.topology import PlanRequest
 
 
@@ -51,7 +51,7 @@ _STARTS = (
 )
 
 
-def fits(request: PlanRequest) -> bool:
+def can_plan(request: PlanRequest) -> bool:
     """Whether some lattice within the limits proves the requested epsilon, if there is one."""
     epsilon = request.options.epsilon
     return epsilon is None or proving_lattice(request, epsilon) is not None
@@ -59,7 +59,7 @@ def fits(request: PlanRequest) -> bool:
 
 def check(request: PlanRequest) -> None:
     """Refuse an epsilon that cannot be proved, naming one that can."""
-    if fits(request):
+    if can_plan(request):
         return
     asked = request.options.epsilon or 0
     offers = (Fraction(digit, 10**6) * 10**power for power in range(9) for digit in (1, 2, 3, 5, 7))
@@ -76,19 +76,19 @@ def choose(request: PlanRequest) -> dict[str, Any]:
     check(request)
     objective, epsilon = request.options.objective, request.options.epsilon
     if whole := one_takes_all(request):
-        return write_recipes([whole])
+        return write_recipe([whole])
 
     tuned = _Tuner(request).best_recipe()
     if epsilon and (proven_ratio(request, tuned) or math.inf) > 1 + epsilon:
         proving = proving_lattice(request, epsilon)
         assert proving is not None
-        return write_recipes([tuned, proving] if is_bottleneck(objective) else [proving])
-    return write_recipes([tuned, _even_shares(request)] if is_bottleneck(objective) else [tuned])
+        return write_recipe([tuned, proving] if is_bottleneck(objective) else [proving])
+    return write_recipe([tuned, _even_shares(request)] if is_bottleneck(objective) else [tuned])
 
 
-def _even_shares(request: PlanRequest) -> Recipe:
+def _even_shares(request: PlanRequest) -> LatticeSpec:
     """One step per bidder, cut for equal bids."""
-    return (ChainRecipe(len(request.sizes), "even", int(request.sizes.sum())),)
+    return (ChainSpec(len(request.sizes), "even", int(request.sizes.sum())),)
 
 
 class _Tuner:
@@ -109,12 +109,12 @@ class _Tuner:
         self.gap = _GAP
         if isinstance(objective, LpNorm):  # A norm feels a missed share to the second order only.
             self.gap = max(_GAP, min(0.1, math.sqrt(_GAP / float(objective.p - 1))))
-        self.trials: dict[Recipe, Trial] = {}
+        self.trials: dict[LatticeSpec, Trial] = {}
         # The last resort, when there are too many bidders for anything finer.
         self.best = _even_shares(request)
         self.shape = Shape()
 
-    def best_recipe(self) -> Recipe:
+    def best_recipe(self) -> LatticeSpec:
         for shape in _STARTS[: 3 if self.lumpiness == 0 else None]:
             self._adopts(shape, self.wall)
         for grain in reversed(range(self.shape.grain)):
@@ -132,16 +132,16 @@ class _Tuner:
         """Turn one dial for as long as that pays. Whether it did."""
         start = self.best
         for shape in turned(self.shape, dial, way):
-            if recipe_for(self.request, shape) == self.best:
+            if lattice_for(self.request, shape) == self.best:
                 continue
-            present = self.trials[self.best].effort if self.best in self.trials else math.inf
+            present = self.trials[self.best].operations if self.best in self.trials else math.inf
             most_effort = min(2 * self.wall, 8 * present + self.budget)
             if not (self._has_allowance() and self._adopts(shape, most_effort)):
                 break
         return self.best != start
 
     def _adopts(self, shape: Shape, most_effort: float) -> bool:
-        recipe = recipe_for(self.request, shape)
+        recipe = lattice_for(self.request, shape)
         if recipe is None or recipe in self.trials:
             return False
         trial = self.trials[recipe] = Trial(self.request, recipe, self.markets, most_effort)
@@ -150,7 +150,7 @@ class _Tuner:
             if present and len(trial.losses) >= 3 and self._saving(present, trial) < -_HOPELESS:
                 break
         trial.end()
-        if trial.effort == math.inf or (present and self._saving(present, trial) <= _NOISE):
+        if trial.operations == math.inf or (present and self._saving(present, trial) <= _NOISE):
             return False
         self.best, self.shape = recipe, shape
         return True
@@ -160,14 +160,14 @@ class _Tuner:
         losses = np.array([present.losses[: len(rival.losses)], rival.losses])
         # A lattice that fails one market badly is worse than one that is a little off in all.
         gaps = (losses - losses.min(axis=0)) / self.gap
-        efforts = np.array([present.effort, rival.effort])
+        efforts = np.array([present.operations, rival.operations])
         prices = np.mean(gaps + gaps * gaps / 2, axis=1)
         prices += efforts / self.budget * (1 + (efforts / self.wall) ** 3)
         return float(prices[0] - prices[1])
 
     def _has_allowance(self) -> bool:
         """Planning may cost a part of what the auction that it plans will."""
-        auction = self.trials[self.best].effort if self.best in self.trials else math.inf
+        auction = self.trials[self.best].operations if self.best in self.trials else math.inf
         spent = sum(trial.spent for trial in self.trials.values())
         return len(self.trials) < self.effort.trials and spent < self.patience * (
             self.budget + auction

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.core.lattice.recipe import Recipe, size_classes
-from app.core.search.chains import ChainRecipe
+from app.core.lattice.recipe import LatticeSpec, size_classes
+from app.core.search.chains import ChainSpec
 from app.core.topology import PlanRequest
 
 # A job is a giant if it exceeds this many average shares.
@@ -59,7 +59,7 @@ def turned(shape: Shape, dial: int, direction: int) -> Iterator[Shape]:
         yield shape._replace(**{shape._fields[dial]: setting})
 
 
-def recipe_for(request: PlanRequest, shape: Shape) -> Recipe | None:
+def lattice_for(request: PlanRequest, shape: Shape) -> LatticeSpec | None:
     """Giants in classes of their own, then a body of chains by size that keep pace."""
     sizes, bidders = request.sizes, request.bidder_count
     share = int(sizes.sum()) / bidders
@@ -68,7 +68,7 @@ def recipe_for(request: PlanRequest, shape: Shape) -> Recipe | None:
     count, not_giants = np.searchsorted(sizes, edges, side="right").tolist()
     classes = size_classes(sizes[not_giants:], _GIANT_SPREADS[shape.spread])
     if classes is not None and count < not_giants:
-        classes += (ChainRecipe(not_giants - count),)
+        classes += (ChainSpec(not_giants - count),)
     if classes is None or count == 0:
         return classes
 
@@ -79,7 +79,7 @@ def recipe_for(request: PlanRequest, shape: Shape) -> Recipe | None:
     grain = total // (free_bidders * _STEPS_PER_SHARE[shape.grain])
     chain_count = _BODY_CHAINS[shape.chains]
     if chain_count == 1:
-        return (*classes, ChainRecipe(count, "mixed", grain if grain > body[0] else 0))
+        return (*classes, ChainSpec(count, "mixed", grain if grain > body[0] else 0))
 
     # Chains get about equal numbers of steps, a job smaller than the grain being part of one.
     steps = np.cumsum(np.minimum(body, max(1, grain)) / max(1, grain))
@@ -95,5 +95,5 @@ def recipe_for(request: PlanRequest, shape: Shape) -> Recipe | None:
     for end, begin in pairwise(ends):
         extra = _FINE_SLACKS[shape.fine_slack] if begin == 0 else 0.0
         slack = None if extra is None else min(1.0, (_SLACKS[shape.slack] + extra) * one_step)
-        chains.append(ChainRecipe(end - begin, "mixed", grain if grain > body[begin] else 0, slack))
+        chains.append(ChainSpec(end - begin, "mixed", grain if grain > body[begin] else 0, slack))
     return (*classes, *chains)

@@ -1,7 +1,7 @@
 """Tries a lattice on made-up bids: how good its schedules are, and how much work an auction is.
 
 The made-up bids depend on the bidder count alone, and work is counted, never timed. One unit of
-effort is roughly a nanosecond or two.
+operations is roughly a nanosecond or two.
 """
 
 import math
@@ -10,14 +10,16 @@ from fractions import Fraction
 
 import numpy as np
 
-from app.core.lattice.recipe import Recipe
+from app.core.lattice.recipe import LatticeSpec
 from app.core.objectives import LpNorm, is_bottleneck
-from app.core.search.bottleneck.curves import Winner, new_search, optimum
+from app.core.search.bottleneck.curves import Winner, optimum
+from app.core.search.bottleneck.id_order import IdOrder
 from app.core.search.bottleneck.loads import Costs
 from app.core.search.bottleneck.rows import make_rows
-from app.core.search.bottleneck.thresholds import Search, tighten, walk
-from app.core.search.chains import Chain, LatticeTooLargeError, make_chains
-from app.core.search.sums.layout import make_ladder
+from app.core.search.bottleneck.thresholds import tighten, walk
+from app.core.search.bottleneck.union import Search, Union
+from app.core.search.chains import Chain, Cutting, LatticeTooLargeError, make_chains
+from app.core.search.sums.layout import make_layout
 from app.core.topology import PlanRequest
 
 _SAMPLED_STEPS = 10
@@ -51,22 +53,22 @@ class Trial:
     """
 
     def __init__(
-        self, request: PlanRequest, recipe: Recipe, markets: list[Costs], most_effort: float
+        self, request: PlanRequest, recipe: LatticeSpec, markets: list[Costs], most_effort: float
     ) -> None:
         self.losses: list[float] = []
         """The logarithm of each made-up auction's value, turned so that less is better."""
-        self.effort = math.inf
+        self.operations = math.inf
         """The work of one whole auction, payments included. Infinite if the lattice is unusable."""
         self.spent = _EFFORT_PER_TRIAL + 30 * len(request.sizes)
         """The work of this trial so far."""
-        self._markets, self._searches = markets, list[Search]()
+        self._markets, self._searches = markets, list[Union]()
         with suppress(LatticeTooLargeError):
             self._begin(request, recipe, most_effort)
-        if self.effort > most_effort:
-            self.effort = math.inf
+        if self.operations > most_effort:
+            self.operations = math.inf
             self.end()
 
-    def _begin(self, request: PlanRequest, recipe: Recipe, most_effort: float) -> None:
+    def _begin(self, request: PlanRequest, recipe: LatticeSpec, most_effort: float) -> None:
         objective, bidders = request.options.objective, request.bidder_count
         chains = make_chains(request.sizes, bidders, recipe)
         sides = [objective.kind == "cover"]
@@ -76,23 +78,25 @@ class Trial:
             return
         limit = min(_MAX_ENTRIES // max(bidders, 64), 1000 + int(most_effort / _EFFORT_PER_ROW))
         if not is_bottleneck(objective):
-            self.effort = _sum_effort(request, chains, limit)
-            if self.effort > most_effort:
+            self.operations = _sum_effort(request, chains, limit)
+            if self.operations > most_effort:
                 return
         for is_cover in sides:
             rows = make_rows(chains, is_cover, limit)
-            self._searches.append(new_search([rows], is_cover, bidders))
+            self._searches.append(Union([IdOrder(rows, Cutting.of(chains))], is_cover, bidders))
             self.spent += _EFFORT_PER_TRIAL + 100 * rows.positions.size
         winner = self._run_market()
         if is_bottleneck(objective):
-            self.effort = _curve_effort(self._searches[0], self._markets[0], winner, most_effort)
+            self.operations = _curve_effort(
+                self._searches[0].search, self._markets[0], winner, most_effort
+            )
 
     def _run_market(self) -> Winner:
         costs, loss = self._markets[len(self.losses)], 0.0
         for search in self._searches:
             winner = optimum(search, costs)
             value = math.log(winner.threshold.work * costs.approximate[winner.threshold.bidder])
-            loss += (-value if search.is_cover else value) / len(self._searches)
+            loss += (-value if search.search.query.is_cover else value) / len(self._searches)
         self.losses.append(loss)
         return winner
 
@@ -104,7 +108,7 @@ class Trial:
         return True
 
     def end(self) -> None:
-        self.spent += sum(int(search.frontiers.effort[0]) for search in self._searches)
+        self.spent += sum(int(union.search.query.operations[0]) for union in self._searches)
         self._searches.clear()
 
 
@@ -112,31 +116,31 @@ def _curve_effort(search: Search, costs: Costs, winner: Winner, most_effort: flo
     """Walk a little of two bidders' curves, and scale up to all of the work."""
     busy = [bidder for bidder, work in enumerate(winner.works) if work]
     # Every bidder with work takes some steps, which together cost about as much as one optimum.
-    least = len(busy) * float(search.frontiers.effort[0])
+    least = len(busy) * float(search.query.operations[0])
     if least > most_effort:
         return least
     level = winner.threshold.work * costs.approximate[winner.threshold.bidder]
     stride = level / (256 * len(winner.works))
     steps = np.empty((_SAMPLED_STEPS, 3), np.int64)
-    goal = search.total if search.is_cover else 0
+    goal = search.total if search.query.is_cover else 0
     estimates = []
     for bidder in {busy[len(busy) // 4], busy[3 * len(busy) // 4]}:
         threshold = tighten(
             search, costs, bidder, winner.works[bidder] * 3 // 4, level, stride * 64
         )
-        work, before = int(search.works[bidder]), int(search.frontiers.effort[0])
+        work, before = int(search.query.works[bidder]), int(search.query.operations[0])
         count, _ = walk(search, costs, bidder, threshold, work, goal, math.inf, stride, steps)
         if count:
-            effort = int(search.frontiers.effort[0]) - before + count * _EFFORT_PER_STEP
-            estimates.append(effort * search.total / abs(work - int(steps[count - 1, 2])))
+            operations = int(search.query.operations[0]) - before + count * _EFFORT_PER_STEP
+            estimates.append(operations * search.total / abs(work - int(steps[count - 1, 2])))
     return max(float(np.mean(estimates or [0])), least / 4)
 
 
 def _sum_effort(request: PlanRequest, chains: list[Chain], limit: int) -> float:
-    ladder = make_ladder(chains, limit)
-    body, groups = len(ladder.solid), len(ladder.groups.work)
-    pairs = float(np.prod(ladder.groups.positions + 1, axis=1).sum())
-    beyond = float(np.maximum(0, np.arange(body) + 1 - ladder.solid).sum())
+    layout = make_layout(chains, limit)
+    body, groups = len(layout.prefix_below), len(layout.groups.work)
+    pairs = float(np.prod(layout.groups.positions + 1, axis=1).sum())
+    beyond = float(np.maximum(0, np.arange(body) + 1 - layout.prefix_below).sum())
     layer = pairs * (body * (4 * math.log2(body) + 15) + 2 * beyond)
     exact = _EFFORT_PER_EXACT_STATE * body * math.sqrt(groups)
     return (

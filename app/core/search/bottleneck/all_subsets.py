@@ -1,23 +1,25 @@
 """The first of all schedules that keeps every bidder within its limit on work.
 
-Problem. As in `frontier`, over every schedule. Subsets of the jobs, equal sizes counting as alike,
+Problem. As in `id_order`, over every schedule. Subsets of the jobs, equal sizes counting as alike,
 are listed by work. Each bidder in turn takes the last subset (for cover, the first) that leaves a
 feasible rest. No bid enters that order.
 
 Method. A depth-first search, which under tight limits visits very few subsets. If it runs long, a
-packing table over all subsets settles every rest at once, and the search never backtracks again.
+packing table over all subsets decides every rest at once, and the search never backtracks again.
 So a call costs O(subsets x (sizes + bidders)) at worst.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from app.core.compiling import lean
+from app.core.compiling import non_allocating
 from app.core.numbers import Ints
 from app.core.search.bottleneck.lookup import Lookup, count_at_most
-from app.core.search.chains import Chain, key_layout
+from app.core.search.bottleneck.pointers import BoundKernel
+from app.core.search.bottleneck.union import Query
+from app.core.search.chains import Chain, Cutting, key_layout
 
 
 class Subsets(NamedTuple):
@@ -32,6 +34,7 @@ class Subsets(NamedTuple):
     places: Ints
     strides: Ints
     guard: int
+    cutting: Cutting
 
 
 def make_subsets(chains: Sequence[Chain]) -> Subsets:
@@ -58,7 +61,27 @@ def make_subsets(chains: Sequence[Chain]) -> Subsets:
         places=places,
         strides=np.array(strides[::-1], dtype=np.int64),
         guard=guard,
+        cutting=Cutting.of(chains),
     )
+
+
+class AllSubsets(NamedTuple):
+    """The range of all schedules."""
+
+    subsets: Subsets
+
+    @property
+    def total(self) -> int:
+        return int(self.subsets.work.values[-1])
+
+    def searcher(self, query: Query) -> tuple[BoundKernel, Ints]:
+        trail = Trail.allocate(self.subsets, len(query.limits))
+        path = np.zeros(len(query.limits) + 1, np.int64)
+        return BoundKernel(_first_path, (self.subsets, query, trail, path)), path
+
+    def owners(self, path: Ints) -> Ints:
+        subsets = self.subsets
+        return subsets.cutting.owners(path[:, None] // subsets.strides % (subsets.count_of + 1))
 
 
 class Trail(NamedTuple):
@@ -84,11 +107,10 @@ class Trail(NamedTuple):
         return Trail(*(np.zeros(length, np.int64) for length in lengths))
 
 
-@lean
-def first_split(
-    subsets: Subsets, is_cover: bool, limits: Ints, trail: Trail, works: Ints, path: Ints
-) -> bool:
-    """Whether a schedule fits. Only if so, writes the first one to `works` and `path`."""
+def _first_path(pointer: Any) -> bool:
+    """Answer the query. `path` gets the number of the subset taken before each bidder."""
+    subsets, query, trail, path = pointer[0]
+    is_cover, limits, works = bool(query.is_cover), query.limits, query.works
     bidders, work = len(limits), subsets.work.values
     total, largest_limit = work[-1], 0
     for bidder in range(bidders - 1, -1, -1):
@@ -119,12 +141,12 @@ def first_split(
         works[bidder] = work[trail.cursor[bidder]]
         works[bidders - 1] -= works[bidder]
         taken += subsets.number[trail.cursor[bidder]]
-        path[bidder + 1, 0] = taken
-    path[0, 0], path[bidders, 0] = 0, len(work) - 1
+        path[bidder + 1] = taken
+    path[0], path[bidders] = 0, len(work) - 1
     return True
 
 
-@lean
+@non_allocating
 def _descend(subsets: Subsets, is_cover: bool, trail: Trail, budget: int) -> int:
     """1 with the subsets in `trail.cursor`, 0 if none fits, or -1 if the budget ran out.
 
@@ -133,7 +155,7 @@ def _descend(subsets: Subsets, is_cover: bool, trail: Trail, budget: int) -> int
     """
     work, keys, guard = subsets.work.values, subsets.key, subsets.guard
     last, stamp = len(trail.cursor) - 2, trail.calls[0]
-    step = 1 if is_cover else -1
+    way = 1 if is_cover else -1
     rest_work, rest_key, rest = work[-1], keys[-1], len(work) - 1
     bidder, at = 0, trail.edge[0]
     while budget > 0:
@@ -145,9 +167,9 @@ def _descend(subsets: Subsets, is_cover: bool, trail: Trail, budget: int) -> int
             else count_at_most(subsets.work, bound - 1) - 1
         )
         failing = stamp + (bidder + 2 if is_cover else last - bidder)
-        budget -= 20 + max(0, (stop - at) * step) // 2
+        budget -= 20 + max(0, (stop - at) * way) // 2
         found = -1
-        for subset in range(at, stop, step):
+        for subset in range(at, stop, way):
             if (
                 ((rest_key | guard) - keys[subset]) & guard == guard
                 and rest_key - keys[subset] < trail.too_large[bidder + 1]
@@ -169,16 +191,16 @@ def _descend(subsets: Subsets, is_cover: bool, trail: Trail, budget: int) -> int
         elif bidder == 0:
             return 0
         else:
-            trail.verdict[rest] = failing - step
+            trail.verdict[rest] = failing - way
             bidder -= 1
             undone = trail.cursor[bidder]
             rest_work, rest_key = rest_work + work[undone], rest_key + keys[undone]
             rest += subsets.number[undone]
-            at = undone + step
+            at = undone + way
     return -1
 
 
-@lean
+@non_allocating
 def _tabulate(subsets: Subsets, is_cover: bool, limits: Ints, trail: Trail) -> None:
     """Write every subset's verdict, by packing it in its best order from the last bidder back.
 

@@ -1,4 +1,4 @@
-"""The first schedule of a lattice that keeps every bidder within its limit on work.
+"""An id-ordered lattice: its first schedule that keeps every bidder within its limit on work.
 
 Problem. Limits are capacities for makespan and demands for cover. Find the feasible path that comes
 first when paths are read from the last bidder back, preferring at each step the earlier state with
@@ -11,16 +11,39 @@ per row, less those from which the remaining bidders cannot finish.
 Complexity. Per bidder, the frontier's size times the rows near it.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from app.core.compiling import lean
+from app.core.compiling import non_allocating
 from app.core.numbers import Ints
 from app.core.search.bottleneck.lookup import count_at_most
+from app.core.search.bottleneck.pointers import BoundKernel
 from app.core.search.bottleneck.rows import Rows
+from app.core.search.bottleneck.union import Query
+from app.core.search.chains import Cutting
 
 _NONE = 2**63 - 1
+
+
+class IdOrder(NamedTuple):
+    """The range in which the bidders, in order of id, each advance a lattice's state."""
+
+    rows: Rows
+    cutting: Cutting
+
+    @property
+    def total(self) -> int:
+        return int(self.rows.most.values[-1])
+
+    def searcher(self, query: Query) -> tuple[BoundKernel, Ints]:
+        bidder_count = len(query.limits)
+        frontiers = Frontiers.allocate(len(self.rows.key), bidder_count)
+        path = np.zeros((bidder_count + 1, len(self.rows.chain_length)), np.int64)
+        return BoundKernel(_first_path, (self.rows, query, frontiers, path)), path
+
+    def owners(self, path: Ints) -> Ints:
+        return self.cutting.owners(path)
 
 
 class Frontiers(NamedTuple):
@@ -39,8 +62,6 @@ class Frontiers(NamedTuple):
     later_sum: Ints
     """The sum and the largest of the limits from each bidder on."""
     later_max: Ints
-    effort: Ints
-    """A count of the steps made, for the planner."""
 
     @staticmethod
     def allocate(rows: int, bidder_count: int) -> "Frontiers":
@@ -55,15 +76,13 @@ class Frontiers(NamedTuple):
             reach=np.empty(rows, np.int64),
             later_sum=np.zeros(bidder_count + 1, np.int64),
             later_max=np.zeros(bidder_count + 1, np.int64),
-            effort=np.zeros(1, np.int64),
         )
 
 
-@lean
-def first_path(
-    rows: Rows, is_cover: bool, limits: Ints, frontiers: Frontiers, works: Ints, path: Ints
-) -> bool:
-    """Whether a schedule fits. Only if so, writes the first one to `works` and `path`."""
+def _first_path(pointer: Any) -> bool:
+    """Answer the query. `path` is (bidders + 1, chains): the positions before each bidder."""
+    rows, query, frontiers, path = pointer[0]
+    limits = query.limits
     total = rows.most.values[-1]
     for bidder in range(len(limits) - 1, -1, -1):
         frontiers.later_sum[bidder] = min(
@@ -73,27 +92,28 @@ def first_path(
     frontiers.start[1] = 1
     frontiers.row[0] = frontiers.fine[0] = 0
     frontiers.key[0] = frontiers.coarse[0] = frontiers.work[0] = 0
-    if not _sweep(rows, is_cover, limits, frontiers):
+    if not _sweep(rows, query, frontiers):
         return False
-    _trace_back(rows, is_cover, limits, frontiers, works, path)
+    _trace_back(rows, query, frontiers, path)
     return True
 
 
-@lean
-def _sweep(rows: Rows, is_cover: bool, limits: Ints, frontiers: Frontiers) -> bool:
-    """Fill in each layer's frontier. False as soon as one is empty."""
+@non_allocating
+def _sweep(rows: Rows, query: Query, frontiers: Frontiers) -> bool:
+    """Fill in each layer of `frontiers`. False as soon as one is empty."""
+    is_cover, limits = bool(query.is_cover), query.limits
     total, guard, reach = rows.most.values[-1], rows.guard, frontiers.reach
     size, lowest, highest = 1, 0, 0
     for bidder in range(len(limits)):
         limit, spare = limits[bidder], total - frontiers.later_sum[bidder + 1]
-        # A frontier state uses its limit to within one step, and leaves enough for the rest.
+        # A frontier state uses its limit to within one bundle, and leaves enough for the rest.
         if is_cover:
-            floor, ceiling = lowest + limit, min(spare, highest + limit + rows.largest_step)
+            floor, ceiling = lowest + limit, min(spare, highest + limit + rows.largest_bundle)
         else:
-            floor = max(spare, min(total, lowest + limit - rows.largest_step))
+            floor = max(spare, min(total, lowest + limit - rows.largest_bundle))
             ceiling = highest + limit
         begin, end = count_at_most(rows.most, floor - 1), count_at_most(rows.least, ceiling)
-        frontiers.effort[0] += 40 + max(0, end - begin) * (20 + size // 2)
+        query.operations[0] += 40 + max(0, end - begin) * (20 + size // 2)
 
         for row in range(begin, end):
             reach[row] = -1
@@ -144,15 +164,14 @@ def _sweep(rows: Rows, is_cover: bool, limits: Ints, frontiers: Frontiers) -> bo
     return True
 
 
-@lean
-def _trace_back(
-    rows: Rows, is_cover: bool, limits: Ints, frontiers: Frontiers, works: Ints, path: Ints
-) -> None:
-    """Walk back from the full state.
+@non_allocating
+def _trace_back(rows: Rows, query: Query, frontiers: Frontiers, path: Ints) -> None:
+    """Walk back from the full state, and write `path` and the query's works.
 
     For makespan, the reachable state with the most work below the present one is its intersection
     with a frontier state. For cover, the one with the least is a frontier state itself.
     """
+    is_cover, limits, works = bool(query.is_cover), query.limits, query.works
     last_chain = len(rows.places)
     for chain in range(last_chain + 1):
         path[len(limits), chain] = rows.chain_length[chain]

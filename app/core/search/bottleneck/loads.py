@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.core.compiling import lean
+from app.core.compiling import non_allocating
 from app.core.numbers import Floats, Ints
 
 _LIMB_BITS = 31
@@ -43,7 +43,7 @@ class Load(NamedTuple):
     bidder: int
 
 
-@lean
+@non_allocating
 def compare(costs: Costs, left: Load, right: Load) -> int:
     """The sign of left - right."""
     left_value = left.work * costs.approximate[left.bidder]
@@ -67,7 +67,7 @@ def compare(costs: Costs, left: Load, right: Load) -> int:
     return 1 if carry or digits else 0
 
 
-@lean
+@non_allocating
 def most_work(costs: Costs, bidder: int, threshold: Load, strictly: bool, total: int) -> int:
     """The most work, up to `total`, with a load at most (or strictly below) the threshold.
 

@@ -24,9 +24,9 @@ class Rows(NamedTuple):
     """The row's first and last fine position."""
     last: Ints
     largest_left: Ints
-    """The largest coarse step not yet taken."""
+    """The largest coarse bundle not yet taken."""
     neighbours: Ints
-    """(rows, coarse chains): the row one step on (for cover, one step back), or -1."""
+    """(rows, coarse chains): the row one bundle on (for cover, one bundle back), or -1."""
     positions: Ints
     """(rows, coarse chains)"""
     least: Lookup
@@ -41,7 +41,7 @@ class Rows(NamedTuple):
     chain_length: Ints
     places: Ints
     guard: int
-    largest_step: int
+    largest_bundle: int
 
 
 def make_rows(chains: Sequence[Chain], is_cover: bool, limit: int) -> Rows:
@@ -78,5 +78,5 @@ def make_rows(chains: Sequence[Chain], is_cover: bool, limit: int) -> Rows:
         chain_length=np.array([*lengths, fine.length]),
         places=places,
         guard=guard,
-        largest_step=max(int(chain.largest_left[0]) for chain in chains),
+        largest_bundle=max(int(chain.largest_left[0]) for chain in chains),
     )

@@ -9,37 +9,15 @@ work becomes that of the first schedule under T and the cap W - 1. Cover is the 
 walk starts at the reserve and goes down, and asks when the others let the bidder take more.
 """
 
-from typing import NamedTuple
-
-from app.core.compiling import lean
+from app.core.compiling import non_allocating
 from app.core.numbers import Ints
-from app.core.search.bottleneck.all_subsets import Subsets, Trail, first_split
-from app.core.search.bottleneck.id_order import Frontiers, first_path
 from app.core.search.bottleneck.loads import Costs, Load, compare, most_work
-from app.core.search.bottleneck.rows import Rows
+from app.core.search.bottleneck.union import Search, first_schedule
 
 NOBODY = -1
 
 
-class Search(NamedTuple):
-    """A range, and one thread's working memory. Ties go to the first of the lattices."""
-
-    is_cover: bool
-    total: int
-    lattice_count: int
-    """How many of `lattices` make up the range. With none, it is all schedules."""
-    lattices: tuple[Rows, Rows]
-    subsets: Subsets
-    frontiers: Frontiers
-    trail: Trail
-    limits: Ints
-    works: Ints
-    """The works, the path and the lattice of the last schedule found."""
-    path: Ints
-    found_in: Ints
-
-
-@lean
+@non_allocating
 def set_limits(
     costs: Costs, is_cover: bool, total: int, threshold: Load, strictly: bool, limits: Ints
 ) -> bool:
@@ -49,41 +27,32 @@ def set_limits(
     return bool(limits[0] >= 0)
 
 
-@lean
-def fits(
+@non_allocating
+def is_feasible(
     search: Search, costs: Costs, threshold: Load, strictly: bool, own: int, own_limit: int
 ) -> bool:
     """Whether a schedule keeps (or beats) the threshold. Bidder `own` has `own_limit` instead."""
-    is_cover, limits = search.is_cover, search.limits
+    is_cover, limits = bool(search.query.is_cover), search.query.limits
     if not set_limits(costs, is_cover, search.total, threshold, strictly, limits):
         return False
     if own != NOBODY:
         limits[own] = own_limit
-    if search.lattice_count == 0:
-        return first_split(
-            search.subsets, is_cover, limits, search.trail, search.works, search.path
-        )
-    for at in range(search.lattice_count):
-        rows = search.lattices[at]
-        if first_path(rows, is_cover, limits, search.frontiers, search.works, search.path):
-            search.found_in[0] = at
-            return True
-    return False
+    return first_schedule(search)
 
 
-@lean
+@non_allocating
 def _bottleneck(search: Search, costs: Costs, own: int) -> Load:
     """The worst load of the last schedule found, leaving out bidder `own`."""
-    worse = -1 if search.is_cover else 1
+    worse = -1 if search.query.is_cover else 1
     worst = Load(0, NOBODY)
-    for bidder in range(len(search.works)):
-        load = Load(search.works[bidder], bidder)
+    for bidder in range(len(search.query.works)):
+        load = Load(search.query.works[bidder], bidder)
         if bidder != own and (worst.bidder == NOBODY or compare(costs, load, worst) == worse):
             worst = load
     return worst
 
 
-@lean
+@non_allocating
 def tighten(
     search: Search, costs: Costs, own: int, own_limit: int, too_tight: float, stride: float
 ) -> Load:
@@ -94,16 +63,16 @@ def tighten(
     """
     # Trial thresholds are loads of the cheapest other bidder, so that they too are exact.
     ruler = 1 if own == 0 else 0
-    for bidder in range(len(search.works)):
+    for bidder in range(len(search.query.works)):
         if bidder != own and costs.approximate[bidder] < costs.approximate[ruler]:
             ruler = bidder
     unit = costs.approximate[ruler]
-    looser = -1 if search.is_cover else 1
+    looser = -1 if search.query.is_cover else 1
     failed = int(min(too_tight / unit, search.total))
     leap = max(1, int(min(stride / unit, search.total)))
     while True:
         trial = max(0, min(failed + looser * leap, search.total))
-        if fits(search, costs, Load(trial, ruler), False, own, own_limit):
+        if is_feasible(search, costs, Load(trial, ruler), False, own, own_limit):
             break
         failed, leap = trial, min(2 * leap, search.total)
 
@@ -113,15 +82,15 @@ def tighten(
         kept = int(min(worst.work * costs.approximate[worst.bidder] / unit, search.total))
         if descents >= 2 and (kept - failed) * looser > 4 + (kept >> 48):
             trial = (kept + failed) // 2
-            if not fits(search, costs, Load(trial, ruler), False, own, own_limit):
+            if not is_feasible(search, costs, Load(trial, ruler), False, own, own_limit):
                 failed, descents = trial, descents - 1
-        elif fits(search, costs, worst, True, own, own_limit):
+        elif is_feasible(search, costs, worst, True, own, own_limit):
             descents += 1
         else:
             return worst
 
 
-@lean
+@non_allocating
 def walk(
     search: Search,
     costs: Costs,
@@ -138,17 +107,17 @@ def walk(
     Each row of `steps` gets the threshold's work and bidder, then the next work: the breakpoint is
     that threshold over the work before it. Returns the rows filled, and the stride to go on with.
     """
-    direction = 1 if search.is_cover else -1
+    direction = 1 if search.query.is_cover else -1
     count = 0
     while count < len(steps) and (goal - work) * direction > 0:
         level = threshold.work * costs.approximate[threshold.bidder]
         if level > reserve * work:
             break
-        if not fits(search, costs, threshold, False, own, work + direction):
+        if not is_feasible(search, costs, threshold, False, own, work + direction):
             threshold = tighten(search, costs, own, work + direction, level, stride)
             moved = abs(threshold.work * costs.approximate[threshold.bidder] - level)
             stride = 0.75 * stride + 0.25 * moved
-        work = search.works[own]
+        work = search.query.works[own]
         steps[count, 0], steps[count, 1], steps[count, 2] = threshold.work, threshold.bidder, work
         count += 1
     return count, stride

@@ -9,15 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.core.compiling import inlined, kernel, lean
+from app.core.compiling import inlined, kernel, non_allocating
 from app.core.numbers import Floats, Ints
-from app.core.terms.doubles import Terms, add, term
+from app.core.terms.doubles import FloatTerms, add, term
 
 _BUCKETS = 1024
 
 
 class Ranking(NamedTuple):
-    """All states of a ladder, by work."""
+    """All states of a layout, by work."""
 
     state: Ints
     work: Ints
@@ -29,7 +29,7 @@ class Ranking(NamedTuple):
 
 @kernel
 def live_labels(
-    ranking: Ranking, terms: Terms, forward: Floats, backward: Floats
+    ranking: Ranking, terms: FloatTerms, forward: Floats, backward: Floats
 ) -> tuple[Floats, Floats]:
     """The labels before and after a bidder, by rank, made infinite where no winner can pass.
 
@@ -39,7 +39,7 @@ def live_labels(
     last, ceiling = len(ranking.state) - 1, np.inf
     for state in range(last + 1):
         ceiling = min(ceiling, add(terms, forward[0, state], backward[0, last - state]))
-    ceiling *= terms.doubt
+    ceiling *= terms.error_factor
     before, after = np.full(last + 1, np.inf), np.full(last + 1, np.inf)
     for rank in range(last + 1):
         state = ranking.state[rank]
@@ -52,7 +52,7 @@ def live_labels(
 
 @kernel
 def pareto_edges(
-    ranking: Ranking, terms: Terms, bidder: int, before: Floats, after: Floats, most_work: int
+    ranking: Ranking, terms: FloatTerms, bidder: int, before: Floats, after: Floats, most_work: int
 ) -> tuple[Ints, Floats]:
     """Edges up to `most_work`, as (source, target, work), and their rests.
 
@@ -106,9 +106,9 @@ def pareto_edges(
 
 
 @inlined
-def _loses(terms: Terms, whole: float, bar: float) -> bool:
+def _loses(terms: FloatTerms, whole: float, bar: float) -> bool:
     """Whether the exact sum is certainly no less than the bar's."""
-    return whole >= bar * terms.doubt
+    return whole >= bar * terms.error_factor
 
 
 @kernel
@@ -121,7 +121,7 @@ def _grown(edges: Ints, rests: Floats, count: int, capacity: int) -> tuple[Ints,
     return more_edges, more_rests
 
 
-@lean
+@non_allocating
 def _is_below(ranking: Ranking, source: int, target: int) -> bool:
     groups = (ranking.group_key[target] | ranking.group_guard) - ranking.group_key[source]
     body = (ranking.body_key[target] | ranking.body_guard) - ranking.body_key[source]
@@ -132,7 +132,7 @@ def _is_below(ranking: Ranking, source: int, target: int) -> bool:
 
 
 @kernel
-def near_envelope(terms: Terms, bidder: int, works: Ints, rests: Floats) -> Ints:
+def near_envelope(terms: FloatTerms, bidder: int, works: Ints, rests: Floats) -> Ints:
     """Which of the edges, sorted by work and then rest, may touch the lower envelope."""
     kept, count, least = np.empty(len(works), np.int64), 0, np.inf
     for at in range(len(works)):
@@ -149,9 +149,9 @@ def near_envelope(terms: Terms, bidder: int, works: Ints, rests: Floats) -> Ints
     return kept[:count]
 
 
-@lean
+@non_allocating
 def _is_beaten(
-    terms: Terms, bidder: int, works: Ints, rests: Floats, less: int, middle: int, more: int
+    terms: FloatTerms, bidder: int, works: Ints, rests: Floats, less: int, middle: int, more: int
 ) -> bool:
     """Look for a bid at which both neighbours clearly beat `middle`.
 
@@ -160,7 +160,9 @@ def _is_beaten(
     low = cost = terms.costs[bidder]
     high = np.inf
     for _ in range(48):
-        own = add(terms, rests[middle], term(terms, works[middle] * cost)) / terms.trial_doubt
+        own = (
+            add(terms, rests[middle], term(terms, works[middle] * cost)) / terms.unbid_error_factor
+        )
         less_wins = add(terms, rests[less], term(terms, works[less] * cost)) < own
         more_wins = add(terms, rests[more], term(terms, works[more] * cost)) < own
         if less_wins == more_wins:

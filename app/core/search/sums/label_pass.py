@@ -1,4 +1,4 @@
-"""A ladder's labels with the bidders in one order: all in doubles, and on demand exactly."""
+"""A layout's labels with the bidders in one order: all in doubles, and on demand exactly."""
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
@@ -9,19 +9,21 @@ import numpy as np
 from app.core.numbers import Floats, Ints
 from app.core.parallel import Pause
 from app.core.search.sums.labels import first_labels, next_labels, tight_spans
-from app.core.search.sums.layout import Ladder
-from app.core.terms.doubles import Terms
-from app.core.terms.integers import Exact, Pricing
+from app.core.search.sums.layout import Layout
+from app.core.terms.doubles import FloatTerms
+from app.core.terms.integers import Exact, ExactTerms
 
 Label: TypeAlias = tuple[Exact, int]
 """A state's exact least sum, and the first source that gives it."""
 _Span: TypeAlias = list[int]
 
 
-class Direction:
-    def __init__(self, ladder: Ladder, terms: Terms, bidders: Sequence[int], pause: Pause) -> None:
-        self.ladder, self.terms, self.bidders = ladder, terms, bidders
-        self.work: Ints = np.add.outer(ladder.groups.work, ladder.body.work).ravel()
+class LabelPass:
+    def __init__(
+        self, layout: Layout, terms: FloatTerms, bidders: Sequence[int], pause: Pause
+    ) -> None:
+        self.layout, self.terms, self.bidders = layout, terms, bidders
+        self.work: Ints = np.add.outer(layout.groups.work, layout.body.work).ravel()
         # No bidder's curve needs the last layer, so it stays at 0, which bounds it from below.
         self.labels: Floats = np.zeros((len(bidders) + 1, len(self.work)))
         self.labels[0, 1:] = np.inf
@@ -30,10 +32,10 @@ class Direction:
         for layer in range(1, len(bidders) - 1):
             pause()
             before = self.labels[layer]
-            self.labels[layer + 1] = next_labels(ladder, terms, bidders[layer], before, states)
+            self.labels[layer + 1] = next_labels(layout, terms, bidders[layer], before, states)
 
-    def settle(
-        self, wanted: Sequence[Ints], pricing: Pricing, pause: Pause
+    def exact_labels(
+        self, wanted: Sequence[Ints], exact_terms: ExactTerms, pause: Pause
     ) -> list[dict[int, Label]]:
         """Per layer, the exact labels of the `wanted` states and of those that they rest on."""
         spans: list[Ints] = []
@@ -46,25 +48,25 @@ class Direction:
             closed = np.bincount(spans[-1][:, 2], minlength=len(self.work))
             is_needed = np.cumsum(opened - closed) + closed > 0
 
-        settled: list[dict[int, Label]] = [{0: (pricing.zero, 0)}]
+        exact: list[dict[int, Label]] = [{0: (exact_terms.zero, 0)}]
         for bidder, layer_spans in zip(self.bidders, reversed(spans), strict=False):
             pause()
-            settled.append(self._exact_layer(layer_spans, settled[-1], pricing, bidder))
-        return settled
+            exact.append(self._exact_layer(layer_spans, exact[-1], exact_terms, bidder))
+        return exact
 
     def _spans_into(self, layer: int, states: Ints) -> Ints:
         if layer == 1:
             return np.column_stack((states, np.zeros((len(states), 2), np.int64)))
         bidder, before = self.bidders[layer - 1], self.labels[layer - 1]
-        return tight_spans(self.ladder, self.terms, bidder, before, states)
+        return tight_spans(self.layout, self.terms, bidder, before, states)
 
     def _exact_layer(
-        self, spans: Ints, before: dict[int, Label], pricing: Pricing, bidder: int
+        self, spans: Ints, before: dict[int, Label], exact_terms: ExactTerms, bidder: int
     ) -> dict[int, Label]:
-        work, size = self.work.item, len(self.ladder.solid)
+        work, size = self.work.item, len(self.layout.prefix_below)
 
         def through(target: int, source: int) -> Label:
-            return before[source][0] + pricing.term(work(target) - work(source), bidder), source
+            return before[source][0] + exact_terms.term(work(target) - work(source), bidder), source
 
         def groups(span: _Span) -> tuple[int, int]:
             return span[0] // size, span[1] // size

@@ -4,23 +4,23 @@ Problem. A state's label in a layer is the least sum of terms with which the bid
 take that state.
 
 Method. f is convex, so between two groups the sums form a Monge matrix over body states by work,
-as long as the source lies below the target. `solid` marks where that is certain. There, divide and
-conquer finds the minima. The few sources beyond are tried one by one.
+as long as the source lies below the target. `prefix_below` marks where that is certain. There,
+divide and conquer finds the minima. The few sources beyond are tried one by one.
 
 Invariant. A split keeps every source that might be the exact first minimum, so each label is within
-the terms' doubt of the exact one, and the tight spans include each state's exact first best source.
+the error factor of the exact one, and the tight spans include each state's exact first best source.
 
-Complexity. Per layer: comparable pairs of groups x body x (log body + sources beyond `solid`).
+Complexity. Per layer: comparable pairs of groups x body x (log body + sources beyond the prefix).
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from app.core.compiling import kernel, lean
+from app.core.compiling import kernel, non_allocating
 from app.core.numbers import Floats, Ints
-from app.core.search.sums.layout import Ladder
-from app.core.terms.doubles import Terms, add, term
+from app.core.search.sums.layout import Layout
+from app.core.terms.doubles import FloatTerms, add, term
 
 
 class _Pass(NamedTuple):
@@ -38,7 +38,7 @@ class _Pass(NamedTuple):
 
 
 @kernel
-def first_labels(terms: Terms, bidder: int, works: Ints) -> Floats:
+def first_labels(terms: FloatTerms, bidder: int, works: Ints) -> Floats:
     """The labels once the first bidder has had its turn: it took the whole state."""
     labels = np.empty(len(works))
     for state in range(len(works)):
@@ -47,24 +47,28 @@ def first_labels(terms: Terms, bidder: int, works: Ints) -> Floats:
 
 
 @kernel
-def next_labels(ladder: Ladder, terms: Terms, bidder: int, before: Floats, targets: Ints) -> Floats:
+def next_labels(
+    layout: Layout, terms: FloatTerms, bidder: int, before: Floats, targets: Ints
+) -> Floats:
     """The labels of `targets` once `bidder` has had its turn."""
-    return _run(ladder, terms, bidder, before, targets, np.full(len(targets), -1.0), 0).best
+    return _run(layout, terms, bidder, before, targets, np.full(len(targets), -1.0), 0).best
 
 
 @kernel
-def tight_spans(ladder: Ladder, terms: Terms, bidder: int, before: Floats, targets: Ints) -> Ints:
+def tight_spans(
+    layout: Layout, terms: FloatTerms, bidder: int, before: Floats, targets: Ints
+) -> Ints:
     """(spans, 3): a target, and the first and last of a run of sources that may be its best.
 
-    A run of several sources is solid, and holds the exact first best of its group's solid ones.
+    A run of several sources lies in `prefix_below`, and holds its group's exact first best there.
     """
-    best = next_labels(ladder, terms, bidder, before, targets)
+    best = next_labels(layout, terms, bidder, before, targets)
     capacity = 4 * len(targets)
     while True:
         wanted = np.empty(len(best))
         for at in range(len(best)):
-            wanted[at] = best[at] * terms.doubt
-        spans = _run(ladder, terms, bidder, before, targets, wanted, capacity).spans
+            wanted[at] = best[at] * terms.error_factor
+        spans = _run(layout, terms, bidder, before, targets, wanted, capacity).spans
         if spans[0, 0] <= capacity:
             return spans[1 : spans[0, 0] + 1]
         capacity = spans[0, 0]
@@ -72,8 +76,8 @@ def tight_spans(ladder: Ladder, terms: Terms, bidder: int, before: Floats, targe
 
 @kernel
 def _run(
-    ladder: Ladder,
-    terms: Terms,
+    layout: Layout,
+    terms: FloatTerms,
     bidder: int,
     before: Floats,
     targets: Ints,
@@ -81,7 +85,7 @@ def _run(
     capacity: int,
 ) -> _Pass:
     """Try every edge into the targets, group by group."""
-    groups, size = ladder.groups, len(ladder.solid)
+    groups, size = layout.groups, len(layout.prefix_below)
     best, spans = np.full(len(targets), np.inf), np.zeros((capacity + 1, 3), np.int64)
     scan = _Pass(targets, best, wanted, spans, np.empty(size), np.zeros((64, 4), np.int64))
     begin = 0
@@ -92,15 +96,15 @@ def _run(
         key = groups.key[group] | groups.guard
         for lower in range(group + 1):
             if (key - groups.key[lower]) & groups.guard == groups.guard:
-                _relax(ladder, terms, bidder, before, scan, lower, group, begin, end)
+                _relax(layout, terms, bidder, before, scan, lower, group, begin, end)
         begin = end
     return scan
 
 
-@lean
+@non_allocating
 def _relax(
-    ladder: Ladder,
-    terms: Terms,
+    layout: Layout,
+    terms: FloatTerms,
     bidder: int,
     before: Floats,
     scan: _Pass,
@@ -110,31 +114,31 @@ def _relax(
     end: int,
 ) -> None:
     """Try the edges from group `lower` into targets `begin` to `end` of `group`. Mutates `scan`."""
-    body, sums, pending = ladder.body, scan.sums, scan.pending
-    size, cost = len(ladder.solid), terms.costs[bidder]
-    extra, base = ladder.groups.work[group] - ladder.groups.work[lower], lower * size
-    is_exact = terms.doubt == 1
+    body, sums, pending = layout.body, scan.sums, scan.pending
+    size, cost = len(layout.prefix_below), terms.costs[bidder]
+    extra, base = layout.groups.work[group] - layout.groups.work[lower], lower * size
+    is_exact = terms.error_factor == 1
     depth, left, right = 0, 0, size - 1
     while True:
         at = (begin + end) // 2
         state = scan.targets[at] - group * size
-        work, solid = extra + body.work[state], ladder.solid[state]
+        work, prefix_below = extra + body.work[state], layout.prefix_below[state]
 
-        least, first, last = np.inf, left, min(right, solid - 1)
+        least, first, last = np.inf, left, min(right, prefix_below - 1)
         for source in range(first, last + 1):
             own = term(terms, (work - body.work[source]) * cost)
             sums[source] = add(terms, before[base + source], own)
             least = min(least, sums[source])
-        while sums[first] > least * terms.doubt:
+        while sums[first] > least * terms.error_factor:
             first += 1
-        while sums[last] > least * terms.doubt:
+        while sums[last] > least * terms.error_factor:
             last -= 1
         last = first if is_exact else last
         if least <= scan.wanted[at]:
             _list_span(scan, at, base + first, base + last, is_exact)
 
         key = body.key[state] | body.guard
-        for source in range(solid, state + 1):
+        for source in range(prefix_below, state + 1):
             if (key - body.key[source]) & body.guard == body.guard:
                 own = term(terms, (work - body.work[source]) * cost)
                 value = add(terms, before[base + source], own)
@@ -157,7 +161,7 @@ def _relax(
             return
 
 
-@lean
+@non_allocating
 def _list_span(scan: _Pass, at: int, first: int, last: int, is_exact: bool) -> None:
     scan.spans[0, 0] += 1
     count = scan.spans[0, 0]

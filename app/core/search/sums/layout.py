@@ -25,14 +25,14 @@ class Part(NamedTuple):
     """Which of the lattice's chains the columns of `positions` are."""
 
 
-class Ladder(NamedTuple):
+class Layout(NamedTuple):
     groups: Part
     body: Part
-    solid: Ints
+    prefix_below: Ints
     """Per body state, and never falling: this many first states all lie below it."""
 
 
-def make_ladder(chains: Sequence[Chain], limit: int) -> Ladder:
+def make_layout(chains: Sequence[Chain], limit: int) -> Layout:
     free = [at for at, chain in enumerate(chains[:-1]) if chain.slack is None]
     paced = [at for at in range(len(chains)) if at not in free]
     groups, body = _part(chains, free, limit), _part(chains, paced, limit)
@@ -42,25 +42,25 @@ def make_ladder(chains: Sequence[Chain], limit: int) -> Ladder:
     body = body._replace(
         work=body.work[order], key=body.key[order], positions=body.positions[order]
     )
-    return Ladder(groups, body, _solid(body))
+    return Layout(groups, body, _prefix_below(body))
 
 
-def mirrored(ladder: Ladder) -> Ladder:
-    """The ladder of complements, on which the bidders go in reverse."""
+def mirrored(layout: Layout) -> Layout:
+    """The layout of complements, on which the bidders go in reverse."""
     groups, body = (
         part._replace(
             work=part.work[-1] - part.work[::-1],
             key=part.key[-1] - part.key[::-1],
             positions=part.positions[-1] - part.positions[::-1],
         )
-        for part in (ladder.groups, ladder.body)
+        for part in (layout.groups, layout.body)
     )
-    return Ladder(groups, body, _solid(body))
+    return Layout(groups, body, _prefix_below(body))
 
 
-def positions_of(ladder: Ladder, states: Ints) -> Ints:
+def positions_of(layout: Layout, states: Ints) -> Ints:
     """(states, chains)"""
-    groups, body = ladder.groups, ladder.body
+    groups, body = layout.groups, layout.body
     positions = np.empty((len(states), len(groups.chains) + len(body.chains)), np.int64)
     positions[:, groups.chains] = groups.positions[states // len(body.work)]
     positions[:, body.chains] = body.positions[states % len(body.work)]
@@ -74,10 +74,10 @@ def _part(chains: Sequence[Chain], members: list[int], limit: int) -> Part:
     return Part(states.work, keys, guard, states.positions, np.array(members, dtype=np.int64))
 
 
-def _solid(body: Part) -> Ints:
+def _prefix_below(body: Part) -> Ints:
     """The first state that is not below a given one is the first to pass it in some chain."""
-    solid = np.full(len(body.work), len(body.work))
+    prefix_below = np.full(len(body.work), len(body.work))
     for positions in body.positions.T:
         furthest = np.maximum.accumulate(positions)
-        solid = np.minimum(solid, np.searchsorted(furthest, positions, side="right"))
-    return np.ascontiguousarray(np.minimum.accumulate(solid[::-1])[::-1])
+        prefix_below = np.minimum(prefix_below, np.searchsorted(furthest, positions, side="right"))
+    return np.ascontiguousarray(np.minimum.accumulate(prefix_below[::-1])[::-1])
