@@ -6,12 +6,13 @@ import numpy as np
 
 from app.core import exact, lattice, ptas
 from app.core.auction import Auction
+from app.core.awarding import make_result
 from app.core.bounds import certified_ratio
 from app.core.errors import InputError
 from app.core.market import Market, Outcome, Progress, Step, tidy_curve
 from app.core.objectives import Cover, LpNorm, Makespan
 from app.core.parallel import usable_cores
-from app.core.result import Result, make_result
+from app.core.result import Result
 from app.core.topology import Options, Plan, PlanRequest, Topology
 
 

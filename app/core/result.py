@@ -1,16 +1,11 @@
-"""The result of an auction, and how an engine's outcome is turned into it."""
+"""The result of an auction."""
 
-import math
-from dataclasses import dataclass, replace
-from fractions import Fraction
-from itertools import pairwise
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from app.core.auction import Auction
-from app.core.market import Outcome, Step
 from app.core.topology import Plan
+
+_ROWS_SHOWN = 20
 
 
 class CurveStep(NamedTuple):
@@ -22,18 +17,28 @@ class CurveStep(NamedTuple):
 
 @dataclass(frozen=True)
 class Allocation:
-    """One bidder's share. `payment` is cost x work plus the area under its curve."""
+    """What one bidder does and is paid."""
 
     bidder: str
     jobs: tuple[str, ...]
+    """The ids of its jobs, sorted."""
     work: float
+    """The sum of its jobs' sizes."""
     load: float
+    """Its work times its bid: what the jobs cost it."""
     payment: float
+    """Its load plus the area under its curve."""
     curve: tuple[CurveStep, ...] | None
+    """Its work at every bid from its own upward, or None unless `curves` was asked for."""
 
     def to_dict(self) -> dict[str, Any]:
         steps = self.curve and [{"from_cost": cost, "work": work} for cost, work in self.curve]
         return {**vars(self), "jobs": list(self.jobs), "curve": steps}
+
+    def __str__(self) -> str:
+        jobs = f"{len(self.jobs):,} job{'s' * (len(self.jobs) != 1)}"
+        figures = f"work {self.work:g}, load {self.load:g}, payment {self.payment:g}"
+        return f"{self.bidder!r}: {jobs}, {figures}"
 
 
 @dataclass(frozen=True)
@@ -41,83 +46,36 @@ class Result:
     """The schedule, the payments, and how near to the true optimum the schedule is."""
 
     engine: str
+    """The engine that ran: `exact`, `lattice` or `ptas`."""
     objective_value: float
+    """The objective, on this schedule's loads."""
     bound: float
+    """No schedule at all is better than this, for these bids."""
     certified_ratio: float
+    """The ratio between `objective_value` and `bound`, at least 1."""
     proven_ratio: float | None
+    """A ratio to the optimum that holds for all bids, or None if none is proved."""
     total_cost: float
+    """The sum of the loads."""
     total_payment: float
+    """The sum of the payments: the buyer's bill."""
     allocations: tuple[Allocation, ...]
+    """One per bidder, in order of id."""
     plan: Plan
+    """The range that was searched. `replay` builds it again."""
 
     def to_dict(self) -> dict[str, Any]:
         """The `result` object of the HTTP contract."""
         figures = {name: value for name, value in vars(self).items() if name != "plan"}
         return {**figures, "allocations": [share.to_dict() for share in self.allocations]}
 
-
-def make_result(auction: Auction, plan: Plan, outcome: Outcome, certified_ratio: float) -> Result:
-    """Name the jobs, price the curves, and go back from grid units to the buyer's."""
-    unit, objective = auction.grid.unit, auction.options.objective
-    won = dict(zip(auction.admitted, _jobs_by_bidder(auction, outcome), strict=True))
-    curves = dict(zip(auction.admitted, outcome.curves, strict=True))
-    allocations = []
-    for bidder, cost in auction.bids.items():
-        curve = curves.get(bidder, [Step(cost * unit, 0)])
-        load = float(curve[0].work * curve[0].from_cost)
-        share = Allocation(
-            bidder=bidder,
-            jobs=won.get(bidder, ()),
-            work=float(curve[0].work * unit),
-            load=load,
-            payment=max(load, _payment(curve)),
-            curve=None,
-        )
-        allocations.append(replace(share, curve=_shown(curve, unit)) if auction.curves else share)
-
-    # On a rounded grid the objective is still that of the sizes as given.
-    loads = [
-        Fraction(math.fsum(auction.jobs[job] for job in won[bidder])) * auction.bids[bidder]
-        if auction.grid.is_rounded
-        else curves[bidder][0].work * curves[bidder][0].from_cost
-        for bidder in auction.admitted
-    ]
-    value = objective.value(loads)
-    return Result(
-        engine=plan.engine,
-        objective_value=value,
-        bound=value * certified_ratio if objective.kind == "cover" else value / certified_ratio,
-        certified_ratio=certified_ratio,
-        proven_ratio=plan.proven_ratio,
-        total_cost=math.fsum(share.load for share in allocations),
-        total_payment=math.fsum(share.payment for share in allocations),
-        allocations=tuple(allocations),
-        plan=plan,
-    )
-
-
-def _jobs_by_bidder(auction: Auction, outcome: Outcome) -> list[tuple[str, ...]]:
-    """Equal sizes are ranked by id. Jobs of size 0 go with the largest job: no work changes."""
-    by_size = np.argsort(auction.grid.sizes, kind="stable")
-    owners = np.full(len(by_size), outcome.owners[-1])
-    owners[by_size[-len(outcome.owners) :]] = outcome.owners
-    won: list[list[str]] = [[] for _ in auction.admitted]
-    for job, owner in zip(auction.jobs, owners.tolist(), strict=True):
-        won[owner].append(job)
-    return [tuple(jobs) for jobs in won]
-
-
-def _payment(curve: list[Step]) -> float:
-    """Each unit of work is paid the bid at which it would be lost: a sum with no cancellation."""
-    return math.fsum(
-        (before.work - after.work) * after.from_cost.numerator / after.from_cost.denominator
-        for before, after in pairwise(curve)
-    )
-
-
-def _shown(curve: list[Step], unit: Fraction) -> tuple[CurveStep, ...]:
-    up, down = unit.numerator, unit.denominator
-    return tuple(
-        CurveStep(cost.numerator * down / (cost.denominator * up), work * up / down)
-        for cost, work in curve
-    )
+    def __str__(self) -> str:
+        hidden = len(self.allocations) - _ROWS_SHOWN
+        lines = [
+            f"Objective {self.objective_value:g}, within {self.certified_ratio - 1:.2%} of the "
+            f"optimum (engine {self.engine})",
+            f"Total payment {self.total_payment:g}, for a total cost of {self.total_cost:g}",
+            *(f"  {share}" for share in self.allocations[:_ROWS_SHOWN]),
+            *([f"  and {hidden:,} more"] if hidden > 0 else []),
+        ]
+        return "\n".join(lines)

@@ -39,6 +39,15 @@ def test_a_worked_example(engine):
     assert (result.objective_value, result.bound) == (19 / 6, 19 / 6)
 
 
+def test_a_result_prints_as_a_summary_and_a_line_per_bidder():
+    assert str(solve(Auction(JOBS, BIDS, reserve_cost=10))).splitlines() == [
+        "Objective 3.16667, within 0.00% of the optimum (engine exact)",
+        "Total payment 29.3158, for a total cost of 3.16667",
+        "  'north': 0 jobs, work 0, load 0, payment 0",
+        "  'south': 2 jobs, work 9.5, load 3.16667, payment 29.3158",
+    ]
+
+
 def test_the_reserve_ends_a_curve_and_shuts_out_dearer_bids():
     result = solve(Auction(JOBS, {**BIDS, "west": 3.5}, reserve_cost=3, curves=True))
     _, south, west = result.allocations

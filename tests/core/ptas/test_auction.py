@@ -194,7 +194,7 @@ def test_ties_on_a_linear_piece_are_settled_in_the_kernel(objective, monkeypatch
     sizes = [100 + 13 * job * job for job in range(10)]
     topology = topology_for(sizes, 4)
     run(topology, sizes, [Fraction(1, 3)] * 4, objective)
-    assert len(exact_sums) < len(topology.arrays["source"]) // 100
+    assert len(exact_sums) < len(topology.arrays["graph.source"]) // 100
 
 
 @each_objective

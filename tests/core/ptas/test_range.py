@@ -57,10 +57,10 @@ def test_sizes_within_one_window_give_the_mini_class_lattice():
     # Eleven mega-classes, 0 to 10. Only 1000 and 1001 share a mini-class.
     sizes = [2, 40, 1000, 1001, 2048]
     topology = topology_for(sizes, 3)
-    assert len(topology.arrays["first_code"]) == 1
+    assert len(topology.arrays["statuses.first_code"]) == 1
     in_order = {s for s in reference.sorted_schedules(sizes, 3) if s[2] <= s[3]}
     assert sorted(range_of(topology)) == sorted(in_order)
-    assert len(topology_for([1, *sizes[1:]], 3).arrays["first_code"]) > 1
+    assert len(topology_for([1, *sizes[1:]], 3).arrays["statuses.first_code"]) > 1
 
 
 @pytest.mark.parametrize("r", [1, 3, 5])
@@ -109,5 +109,5 @@ def test_the_estimate_is_close_and_not_low():
     for bidders in (3, 4, 6):
         sizes = sorted(rng.randint(100, 9000) for _ in range(11))
         estimate = estimate_vertices(sizes, moves_by_layer(sizes, bidders, 5, Budget()))
-        built = len(topology_for(sizes, bidders).arrays["source"])
+        built = len(topology_for(sizes, bidders).arrays["graph.source"])
         assert 0.95 * built <= estimate <= 2.5 * built

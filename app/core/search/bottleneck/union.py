@@ -65,7 +65,7 @@ class Union:
 
     def owners(self) -> Ints:
         """The bidder of each job, by rank, in the last schedule found."""
-        found_in = self.search.found_in[0]
+        found_in = int(self.search.found_in[0])
         return self._ranges[found_in].owners(self._searchers[found_in][1])
 
 
