@@ -16,6 +16,15 @@ LatticeSpec: TypeAlias = tuple[ChainSpec, ...]
 
 MAX_CHAINS = 24
 _ORDERS = get_args(get_type_hints(ChainSpec)["order"])
+# The most states, and states times bidders, that a plan may need. Stored plans must still fit, so
+# both may only rise.
+_MAX_STATES = 1_000_000
+_MAX_ENTRIES = 60_000_000
+
+
+def state_limit(bidder_count: int) -> int:
+    """The most states that a lattice may have for a sum, or rows for makespan and cover."""
+    return min(_MAX_STATES, _MAX_ENTRIES // bidder_count)
 
 
 def size_classes(sizes: Ints, spread: Fraction) -> LatticeSpec | None:

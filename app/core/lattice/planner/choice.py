@@ -12,9 +12,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from app.core.errors import TooLargeError
+from app.core.lattice.epsilon import proving_lattice
 from app.core.lattice.planner.shapes import Shape, lattice_for, turned
 from app.core.lattice.planner.trials import Trial, made_up_costs
-from app.core.lattice.proofs import one_takes_all, proven_ratio, proving_lattice
+from app.core.lattice.proofs import one_takes_all, proven_ratio
 from app.core.lattice.recipe import LatticeSpec, write_recipe
 from app.core.objectives import LpNorm, is_bottleneck
 from app.core.search.chains import ChainSpec

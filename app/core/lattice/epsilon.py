@@ -1,0 +1,108 @@
+"""Lattices built to prove 1 + epsilon, and what an auction on one may cost.
+
+Nothing here runs a kernel, so a request can be refused before any work starts.
+"""
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+
+import numpy as np
+
+from app.core.lattice import proofs
+from app.core.lattice.recipe import MAX_CHAINS, LatticeSpec, size_classes, state_limit
+from app.core.objectives import is_bottleneck
+from app.core.search.chains import ChainSpec
+from app.core.topology import PlanRequest
+
+# The most work, in the planner's units, that a proof may cost: a few minutes on one core.
+_EFFORT_LIMIT = 3e11
+# A loose epsilon still gets steps this fine, so that its schedules are good.
+_STEPS_PER_BIDDER = 64
+
+
+def proving_lattice(request: PlanRequest, epsilon: Fraction) -> LatticeSpec | None:
+    """The cheapest lattice found within the limits that proves 1 + epsilon."""
+    if whole := proofs.one_takes_all(request):
+        return whole
+    factor = proofs.work_factor(request.options.objective, 1 + epsilon)
+    efforts = {recipe: _operations(request, recipe) for recipe in _candidates(request, factor)}
+    for recipe in sorted(efforts, key=efforts.__getitem__):
+        if efforts[recipe] > _EFFORT_LIMIT:
+            break
+        if (proofs.proven_ratio(request, recipe) or math.inf) <= 1 + epsilon:
+            return recipe
+    return None
+
+
+def _candidates(request: PlanRequest, factor: Fraction) -> Iterator[LatticeSpec]:
+    """Lattices meant to keep every work within the factor."""
+    sizes = request.sizes
+    if (classes := size_classes(sizes, factor)) is not None:
+        yield classes
+    rest = _most_small_jobs(request, factor)
+    if rest and (classes := size_classes(sizes[rest:], factor)) is not None:
+        _, work = proofs.cuts_and_work(request, rest)
+        step = proofs.step_within(request, factor, rest)
+        grain = min(step, work // (request.bidder_count * _STEPS_PER_BIDDER))
+        yield (*classes, ChainSpec(rest, "mixed", grain))
+    yield from _topped_up(request, factor)
+
+
+def _most_small_jobs(request: PlanRequest, factor: Fraction) -> int:
+    """How many of the smallest jobs can be the rest, none being above the step that it allows."""
+    sizes, rest = request.sizes, len(request.sizes)
+    # For cover, the step shrinks with the rest. Past this many rounds, so many sizes are left for
+    # the classes that no lattice of them would fit.
+    for _ in range(4 * MAX_CHAINS):
+        step = proofs.step_within(request, factor, rest)
+        if sizes[rest - 1] <= step:
+            return rest
+        rest = int(np.searchsorted(sizes, step, side="right"))
+        if not rest:
+            break
+    return 0
+
+
+def _topped_up(request: PlanRequest, factor: Fraction) -> Iterator[LatticeSpec]:
+    """Some classes, a coarse chain, and just enough small jobs to fill up after it."""
+    sizes, running = request.sizes, np.cumsum(request.sizes)
+    for rest in range(len(sizes), max(0, len(sizes) - MAX_CHAINS + 2), -1):
+        cuts, _ = proofs.cuts_and_work(request, rest)
+        coarse, step = int(sizes[rest - 1]), proofs.step_within(request, factor, rest)
+        wanted = min(proofs.top_up_needed(request, cuts, coarse, step), int(running[-1]))
+        fine = int(np.searchsorted(running, wanted)) + 1
+        is_useful = fine < rest and sizes[fine - 1] <= step < coarse
+        if is_useful and (classes := size_classes(sizes[rest:], factor)) is not None:
+            yield (
+                *classes,
+                ChainSpec(rest - fine, "mixed", coarse),
+                ChainSpec(fine, "mixed", step),
+            )
+
+
+def _most_bundles(request: PlanRequest, recipe: LatticeSpec) -> list[int]:
+    """A bound on each chain's length. A bundle and the next job together exceed the grain."""
+    sizes, lengths = request.sizes[::-1], []
+    for chain in recipe:
+        total, least = int(sizes[: chain.jobs].sum()), chain.grain + 1 - int(sizes[0])
+        lengths.append(min(chain.jobs, 2 * total // max(chain.grain + 1, 2 * least) + 1))
+        sizes = sizes[chain.jobs :]
+    return lengths
+
+
+def _operations(request: PlanRequest, recipe: LatticeSpec) -> float:
+    """A rough count of an auction's work on a lattice without slacks; infinite if too large."""
+    bidders, lengths = request.bidder_count, _most_bundles(request, recipe)
+    rows = math.prod(length + 1 for length in lengths[:-1])
+    states = rows * (lengths[-1] + 1)
+    is_search = is_bottleneck(request.options.objective)
+    if (rows if is_search else states) > state_limit(bidders):
+        return math.inf
+    if not is_search:
+        pairs = math.prod((length + 1) * (length + 2) // 2 for length in lengths[:-1])
+        return 120.0 * bidders * pairs * (lengths[-1] + 1) + states**2 / 2
+    # A frontier is at most as wide as the lattice less its longest chain.
+    width = states / (max(lengths) + 1)
+    steps = min(states, max(lengths) * math.sqrt(width))
+    return steps * (3000 + bidders * (300 + 20 * width + width**2 / 40))
