@@ -22,6 +22,11 @@ SILENCE_SECONDS = 30.0
 async def read_body(request: Request, max_bytes: int | None = None) -> bytes:
     """The JSON body, if it is within the service's limit and within `max_bytes`."""
     _require_json(request)
+    return await read_bytes(request, max_bytes)
+
+
+async def read_bytes(request: Request, max_bytes: int | None = None) -> bytes:
+    """The body, of whatever type, within the same limits."""
     limit = runtime_of(request.app).settings.max_body_bytes
     remedy = "send less, or raise TRUESPAN_MAX_BODY_MB"
     if max_bytes is not None and max_bytes < limit:
