@@ -1,40 +1,81 @@
 """Routes that read users' files, so that the console opens whatever the command line does."""
 
 import sys
-from typing import Literal
+from collections.abc import Callable
+from typing import Any
 
 from fastapi import APIRouter, Request, Response
 
-from app.api.bodies import json_body, read_model
+from app.api import forms
+from app.api.bodies import json_body, read_bytes, read_model
 from app.api.context import compute, runtime_of
 from app.api.round_access import RoundBuyer
-from app.service.schemas.uploads import BidTable, JobTable, Upload
-from app.service.uploads import read_upload
+from app.service.errors import MediaTypeError
+from app.service.readers import Kind
+from app.service.schemas.uploads import BidTable, JobTable, TablePreview, Upload
+from app.service.settings import Settings
+from app.service.uploads import UploadedFile, decode_upload, preview_upload, read_upload
 
 router = APIRouter(prefix="/v1/tables", tags=["files"])
 
-_ZIP_IN_BASE64 = "UEsD"
+_ZIP = b"PK\x03"
 
 
-@router.post(
-    "/jobs", operation_id="read_jobs", response_model=JobTable, openapi_extra=json_body(Upload)
-)
+def _body() -> dict[str, Any]:
+    extra = json_body(Upload)
+    extra["requestBody"]["content"][forms.MEDIA_TYPE] = {"schema": forms.form_schema()}
+    return extra
+
+
+@router.post("/jobs", operation_id="read_jobs", response_model=JobTable, openapi_extra=_body())
 async def read_jobs(request: Request, _: RoundBuyer) -> Response:
     """The jobs in a file, as an auction takes them. Nothing is stored."""
-    return await _read(request, "jobs")
+    return await _answer(request, read_upload, "jobs")
+
+
+@router.post("/bids", operation_id="read_bids", response_model=BidTable, openapi_extra=_body())
+async def read_bids(request: Request, _: RoundBuyer) -> Response:
+    """The bids in a file, as an auction takes them. Nothing is stored."""
+    return await _answer(request, read_upload, "bids")
 
 
 @router.post(
-    "/bids", operation_id="read_bids", response_model=BidTable, openapi_extra=json_body(Upload)
+    "/jobs/preview", operation_id="preview_jobs", response_model=TablePreview, openapi_extra=_body()
 )
-async def read_bids(request: Request, _: RoundBuyer) -> Response:
-    """The bids in a file, as an auction takes them. Nothing is stored."""
-    return await _read(request, "bids")
+async def preview_jobs(request: Request, _: RoundBuyer) -> Response:
+    """The sheets, header and first rows of a file of jobs, even if its columns are unclear."""
+    return await _answer(request, preview_upload, "jobs")
 
 
-async def _read(request: Request, kind: Literal["jobs", "bids"]) -> Response:
+@router.post(
+    "/bids/preview", operation_id="preview_bids", response_model=TablePreview, openapi_extra=_body()
+)
+async def preview_bids(request: Request, _: RoundBuyer) -> Response:
+    """The sheets, header and first rows of a file of bids, even if its columns are unclear."""
+    return await _answer(request, preview_upload, "bids")
+
+
+async def _answer(
+    request: Request, use: Callable[[UploadedFile, Kind, Settings], bytes], kind: Kind
+) -> Response:
+    file = await _received(request)
+    # A small workbook may unpack to a large one, and a quantity may make many jobs.
+    may_grow = file.data.startswith(_ZIP) or file.hints.quantity == "split"
+    size = sys.maxsize if may_grow else len(file.data)
+    answer = await compute(size, use, file, kind, runtime_of(request.app).settings)
+    return Response(answer, media_type="application/json")
+
+
+async def _received(request: Request) -> UploadedFile:
+    content_type = request.headers.get("content-type", "application/json")
+    media_type = content_type.partition(";")[0].strip().lower()
+    if media_type == forms.MEDIA_TYPE:
+        body = await read_bytes(request)
+        return await compute(len(body), forms.parse_form, body, content_type)
+    if media_type != "application/json":
+        raise MediaTypeError(
+            "is neither JSON nor a form; send the file as `curl -F file=@jobs.csv` does",
+            "Content-Type",
+        )
     upload = await read_model(request, Upload)
-    # A small workbook may unpack to a large one.
-    size = sys.maxsize if upload.content.startswith(_ZIP_IN_BASE64) else len(upload.content)
-    table = await compute(size, read_upload, upload, kind, runtime_of(request.app).settings)
-    return Response(table, media_type="application/json")
+    return await compute(len(upload.content), decode_upload, upload)

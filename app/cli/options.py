@@ -34,6 +34,23 @@ class DecimalName(StrEnum):
     comma = "comma"
 
 
+class Totals(StrEnum):
+    keep = "keep"
+    drop = "drop"
+
+
+class Quantity(StrEnum):
+    apart = "split"  # A member called split would hide the method of str.
+    multiply = "multiply"
+    ignore = "ignore"
+
+
+class DurationUnit(StrEnum):
+    seconds = "seconds"
+    minutes = "minutes"
+    hours = "hours"
+
+
 @dataclass(frozen=True)
 class AuctionOptions:
     """As typed. None means not given, so that a request's file or the default decides."""
@@ -46,6 +63,10 @@ class AuctionOptions:
     epsilon: str | None
     effort: Effort | None
     curves: bool | None
+    title: str | None = None
+    description: str | None = None
+    currency: str | None = None
+    work_unit: str | None = None
 
     def to_fields(self) -> dict[str, Any]:
         fields = {
@@ -55,6 +76,10 @@ class AuctionOptions:
             "epsilon": _number(self.epsilon, "--epsilon"),
             "effort": self.effort and self.effort.value,
             "curves": self.curves,
+            "title": self.title,
+            "description": self.description,
+            "currency": self.currency and self.currency.upper(),
+            "work_unit": self.work_unit,
         }
         return {name: value for name, value in fields.items() if value is not None}
 

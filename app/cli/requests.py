@@ -1,20 +1,16 @@
 """From the user's files to an auction's request."""
 
 from dataclasses import dataclass
+from enum import StrEnum
 from pathlib import Path
 from typing import Any
 
 from app.cli import disk
-from app.cli.options import DecimalName
+from app.cli.options import DurationUnit
 from app.cli.terminal import CommandError, say
 from app.core import InputError
 from app.service import readers
 from app.service.schemas import AuctionRequest, MalformedJsonError, validate
-
-_MARKS: dict[DecimalName | None, readers.DecimalMark] = {
-    DecimalName.point: ".",
-    DecimalName.comma: ",",
-}
 
 
 @dataclass(frozen=True)
@@ -22,50 +18,50 @@ class TableFile:
     """A file of jobs or of bids, and what the user says about it."""
 
     path: Path
-    sheet: str | None
-    id_column: str | None
-    value_column: str | None
+    hints: dict[str, Any]
+    """The readers' hints, as they were typed."""
 
 
-@dataclass(frozen=True)
-class Spelling:
-    """What the user says about both files."""
-
-    encoding: str | None
-    decimal: DecimalName | None
-    delimiter: str | None
-
-
-def from_files(
-    jobs: TableFile, bids: TableFile, spelling: Spelling, options: dict[str, Any]
-) -> AuctionRequest:
+def from_files(jobs: TableFile, bids: TableFile, options: dict[str, Any]) -> AuctionRequest:
+    """The request, once the user has been told what was read from each file."""
     # One workbook may hold both, and standard input can be read only once.
     paths = dict.fromkeys((jobs.path, bids.path))
     contents = {path: disk.read_bytes(path, readers.MAX_BYTES + 1) for path in paths}
-    fields = {
-        field: read(
-            contents[file.path],
-            disk.name_of(file.path),
-            encoding=spelling.encoding,
-            decimal=_MARKS.get(spelling.decimal),
-            delimiter="\t" if spelling.delimiter in ("tab", "\\t") else spelling.delimiter,
-            sheet=file.sheet,
-            id_column=file.id_column,
-            value_column=file.value_column,
-            notify=say,
+    objective = options.get("objective", {}).get("kind", "makespan")
+
+    def read(kind: readers.Kind, file: TableFile) -> readers.Reading:
+        name, hints = disk.name_of(file.path), _spelt_for_readers(file.hints)
+        reading = readers.read(
+            kind, contents[file.path], name, notify=say, objective=objective, **hints
         )
-        for field, read, file in (
-            ("jobs", readers.read_jobs, jobs),
-            ("bids", readers.read_bids, bids),
-        )
-    }
-    return validate(AuctionRequest, fields | options)
+        say(f"{name}: {reading.summary()}")
+        return reading
+
+    sizes, costs = read("jobs", jobs), read("bids", bids)
+    _compare_units(sizes, costs, is_chosen=jobs.hints.get("duration_unit") is not None)
+    return validate(AuctionRequest, {"jobs": sizes.items, "bids": costs.items} | options)
 
 
-def from_json(path: Path, spelling: Spelling, options: dict[str, Any]) -> AuctionRequest:
+def _spelt_for_readers(typed: dict[str, Any]) -> dict[str, Any]:
+    hints = {name: str(hint) if isinstance(hint, StrEnum) else hint for name, hint in typed.items()}
+    hints["decimal"] = {"point": ".", "comma": ","}.get(hints["decimal"])
+    hints["delimiter"] = {"tab": "\t", "\\t": "\t"}.get(hints["delimiter"], hints["delimiter"])
+    return hints
+
+
+def _compare_units(jobs: readers.Reading, bids: readers.Reading, *, is_chosen: bool) -> None:
+    if not jobs.time_unit or bids.time_unit in (None, jobs.time_unit):
+        return
+    clash = f"the sizes are in {jobs.time_unit}, but the costs are per {str(bids.time_unit)[:-1]}"
+    if jobs.has_durations and not is_chosen and bids.time_unit in list(DurationUnit):
+        raise CommandError(f"{clash}; give --duration-unit {bids.time_unit}")
+    say(f"{clash}, and nothing was converted; payments are right only if both use one unit")
+
+
+def from_json(path: Path, encoding: str | None, options: dict[str, Any]) -> AuctionRequest:
     """A whole request, as for POST /v1/auctions. The command line's options replace its own."""
     try:
-        document = disk.read_json(path, spelling.encoding)
+        document = disk.read_json(path, encoding)
     except MalformedJsonError:
         if path.suffix.lower() == ".json" or path == disk.STANDARD_INPUT:
             raise

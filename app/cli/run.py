@@ -5,29 +5,46 @@ from typing import Annotated, Any
 
 import typer
 
-from app.cli.options import AuctionOptions, DecimalName, Effort, Engine, ObjectiveKind
+from app.cli.options import (
+    AuctionOptions,
+    DecimalName,
+    DurationUnit,
+    Effort,
+    Engine,
+    ObjectiveKind,
+    Quantity,
+    Totals,
+)
 from app.cli.terminal import refusals_reported
 
 
-def _option(panel: str, metavar: str | None, text: str, *names: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=text, rich_help_panel=panel)
+def _option(panel: str, metavar: str | None, text: str, *names: str, **more: Any) -> Any:
+    return typer.Option(*names, metavar=metavar, help=text, rich_help_panel=panel, **more)
 
 
-_AUCTION, _OUTPUT, _READING = "The auction", "Output", "Reading files (seldom needed)"
+_AUCTION, _LABELS, _OUTPUT = "The auction", "Labels and money", "Output"
+_JOBS, _BIDS, _BOTH = (f"Reading {files} (seldom needed)" for files in ("jobs", "bids", "both"))
+_ENCODING = "Of text that is not Unicode, such as cp1251."
+_DECIMAL = "The decimal mark: point or comma."
+_DELIMITER = "What separates cells: one character, or tab."
+_SHEET = "A workbook's sheet, or the key of a list in JSON."
+_SKIP = "Pass over the first N rows."
+_TOTALS = "keep or drop the rows that look like totals."
+_IGNORE = "A column to ignore. May be repeated."
 
 
 def run(
     jobs: Annotated[
         Path,
         typer.Argument(
-            metavar="JOBS", help="Ids and sizes: CSV, TSV, xlsx, JSON or one number per line."
+            metavar="JOBS", help="Ids and sizes: CSV, TSV, xlsx, JSON, JUnit XML or a list."
         ),
     ],
     bids: Annotated[
         Path | None,
         typer.Argument(
             metavar="[BIDS]",
-            help="Bidders with a cost or a speed. Without it, JOBS is a whole request in JSON.",
+            help="Bidders with their prices. Without it, JOBS is a whole request in JSON.",
         ),
     ] = None,
     url: Annotated[
@@ -59,6 +76,14 @@ def run(
     curves: Annotated[
         bool | None, _option(_AUCTION, None, "Include each bidder's work curve.")
     ] = None,
+    title: Annotated[str | None, _option(_LABELS, "TEXT", "A name for the auction.")] = None,
+    description: Annotated[str | None, _option(_LABELS, "TEXT", "What is to be done.")] = None,
+    currency: Annotated[
+        str | None, _option(_LABELS, "CODE", "Such as EUR. Gives payable amounts.")
+    ] = None,
+    work_unit: Annotated[
+        str | None, _option(_LABELS, "TEXT", "What a size counts, such as frame.")
+    ] = None,
     print_json: Annotated[
         bool, _option(_OUTPUT, None, "Print the result as JSON.", "--json")
     ] = False,
@@ -75,40 +100,95 @@ def run(
         Path | None, _option(_OUTPUT, "FILE", "Save the record, for truespan verify.")
     ] = None,
     quiet: Annotated[bool, _option(_OUTPUT, None, "Show no progress.", "--quiet", "-q")] = False,
-    encoding: Annotated[
-        str | None, _option(_READING, "NAME", "Of files that are not Unicode, such as cp1251.")
+    id_column: Annotated[str | None, _option(_JOBS, "NAME", "The column of job ids.")] = None,
+    size_column: Annotated[str | None, _option(_JOBS, "NAME", "The column of sizes.")] = None,
+    number_jobs: Annotated[
+        bool, _option(_JOBS, None, "Number the rows, and read no ids.", "--number-jobs")
+    ] = False,
+    quantity: Annotated[
+        Quantity | None, _option(_JOBS, "HOW", "split into jobs, multiply the size, or ignore.")
     ] = None,
-    decimal: Annotated[DecimalName | None, _option(_READING, None, "The decimal mark.")] = None,
-    delimiter: Annotated[
-        str | None, _option(_READING, "CHAR", "What separates cells: one character, or tab.")
+    duration_unit: Annotated[
+        DurationUnit | None,
+        _option(_JOBS, "UNIT", "Count 1:30:00 in seconds (default), minutes or hours."),
     ] = None,
-    jobs_sheet: Annotated[str | None, _option(_READING, "NAME", "The sheet of jobs.")] = None,
-    bids_sheet: Annotated[str | None, _option(_READING, "NAME", "The sheet of bids.")] = None,
-    id_column: Annotated[str | None, _option(_READING, "NAME", "The column of job ids.")] = None,
-    size_column: Annotated[str | None, _option(_READING, "NAME", "The column of sizes.")] = None,
-    bidder_column: Annotated[
-        str | None, _option(_READING, "NAME", "The column of bidders.")
+    jobs_sheet: Annotated[str | None, _option(_JOBS, "NAME", _SHEET)] = None,
+    jobs_ignore: Annotated[list[str] | None, _option(_JOBS, "NAME", _IGNORE)] = None,
+    jobs_skip_rows: Annotated[int | None, _option(_JOBS, "N", _SKIP, min=0)] = None,
+    jobs_totals: Annotated[Totals | None, _option(_JOBS, "WHAT", _TOTALS)] = None,
+    jobs_encoding: Annotated[str | None, _option(_JOBS, "NAME", _ENCODING)] = None,
+    jobs_decimal: Annotated[DecimalName | None, _option(_JOBS, "MARK", _DECIMAL)] = None,
+    jobs_delimiter: Annotated[str | None, _option(_JOBS, "CHAR", _DELIMITER)] = None,
+    bidder_column: Annotated[str | None, _option(_BIDS, "NAME", "The column of bidders.")] = None,
+    cost_column: Annotated[str | None, _option(_BIDS, "NAME", "The column of costs.")] = None,
+    speed_column: Annotated[str | None, _option(_BIDS, "NAME", "The column of speeds.")] = None,
+    capacity_column: Annotated[
+        str | None, _option(_BIDS, "NAME", "The column of capacities.")
     ] = None,
-    cost_column: Annotated[str | None, _option(_READING, "NAME", "The column of costs.")] = None,
+    bids_sheet: Annotated[str | None, _option(_BIDS, "NAME", _SHEET)] = None,
+    bids_ignore: Annotated[list[str] | None, _option(_BIDS, "NAME", _IGNORE)] = None,
+    bids_skip_rows: Annotated[int | None, _option(_BIDS, "N", _SKIP, min=0)] = None,
+    bids_totals: Annotated[Totals | None, _option(_BIDS, "WHAT", _TOTALS)] = None,
+    bids_encoding: Annotated[str | None, _option(_BIDS, "NAME", _ENCODING)] = None,
+    bids_decimal: Annotated[DecimalName | None, _option(_BIDS, "MARK", _DECIMAL)] = None,
+    bids_delimiter: Annotated[str | None, _option(_BIDS, "CHAR", _DELIMITER)] = None,
+    encoding: Annotated[str | None, _option(_BOTH, "NAME", _ENCODING)] = None,
+    decimal: Annotated[DecimalName | None, _option(_BOTH, "MARK", _DECIMAL)] = None,
+    delimiter: Annotated[str | None, _option(_BOTH, "CHAR", _DELIMITER)] = None,
 ) -> None:
     """Run an auction from files, and print who does what and is paid what."""
     with refusals_reported():
         from app.cli import outcome, requests
 
         options = AuctionOptions(
-            objective, p, points, reserve_cost, engine, epsilon, effort, curves
+            objective,
+            p,
+            points,
+            reserve_cost,
+            engine,
+            epsilon,
+            effort,
+            curves,
+            title,
+            description,
+            currency,
+            work_unit,
         ).to_fields()
         outputs = outcome.Outputs(print_json, print_csv, output, schedule, record)
         outputs.check([jobs, bids or jobs])
-        spelling = requests.Spelling(encoding, decimal, delimiter)
         if bids is None:
-            request = requests.from_json(jobs, spelling, options)
+            request = requests.from_json(jobs, jobs_encoding or encoding, options)
         else:
+            job_hints = {
+                "id_column": id_column,
+                "value_column": size_column,
+                "number_rows": number_jobs,
+                "quantity": quantity,
+                "duration_unit": duration_unit,
+                "sheet": jobs_sheet,
+                "ignore_columns": jobs_ignore,
+                "skip_rows": jobs_skip_rows,
+                "totals": jobs_totals,
+                "encoding": jobs_encoding or encoding,
+                "decimal": jobs_decimal or decimal,
+                "delimiter": jobs_delimiter or delimiter,
+            }
+            bid_hints = {
+                "id_column": bidder_column,
+                "value_column": cost_column,
+                "speed_column": speed_column,
+                "capacity_column": capacity_column,
+                "duration_unit": duration_unit,
+                "sheet": bids_sheet,
+                "ignore_columns": bids_ignore,
+                "skip_rows": bids_skip_rows,
+                "totals": bids_totals,
+                "encoding": bids_encoding or encoding,
+                "decimal": bids_decimal or decimal,
+                "delimiter": bids_delimiter or delimiter,
+            }
             request = requests.from_files(
-                requests.TableFile(jobs, jobs_sheet, id_column, size_column),
-                requests.TableFile(bids, bids_sheet, bidder_column, cost_column),
-                spelling,
-                options,
+                requests.TableFile(jobs, job_hints), requests.TableFile(bids, bid_hints), options
             )
         if url is None:
             outcome.run_here(request, outputs, quiet)

@@ -161,8 +161,10 @@ def test_ids_stay_text_in_terminals_and_spreadsheets(truespan):
 )
 def test_bad_input_exits_2_with_one_line(truespan, line, message):
     done = truespan(line, exit_code=2)
-    assert message in done.stderr
-    assert (done.stdout, done.stderr.count("\n")) == ("", 1)
+    *readings, refusal = done.stderr.splitlines()
+    assert message in refusal
+    assert done.stdout == ""
+    assert all("; ignored no column" in line for line in readings)
 
 
 def test_a_failed_save_keeps_the_old_file_and_still_prints_the_result(truespan, pair, monkeypatch):

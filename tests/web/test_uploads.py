@@ -34,7 +34,9 @@ def workbook(*rows):
 )
 def test_each_kind_of_file_gives_the_same_jobs(client, name, data):
     jobs = [{"id": "007", "size": 2.5}, {"id": "render", "size": 7}]
-    assert upload(client, "jobs", data, name).json() == {"jobs": jobs, "notes": []}
+    read = upload(client, "jobs", data, name).json()
+    assert (read["jobs"], read["notes"]) == (jobs, [])
+    assert (read["reading"]["count"], read["reading"]["total"]) == (2, 9.5)
 
 
 def test_bids_keep_their_speeds(client):

@@ -6,12 +6,14 @@ can cost them gigabytes. Here nothing is kept but what the caller keeps.
 
 import io
 import posixpath
+import re
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from typing import TypeAlias
 from xml.parsers import expat
 
+from app.service.readers.formats import refuse_other_zip
 from app.service.readers.source import MAX_BYTES, Source
 
 Attributes: TypeAlias = dict[str, str]
@@ -22,6 +24,7 @@ _MAX_DEPTH = 64
 _MAX_NAMES = 10_000
 _MAX_TAG_BYTES = 2**20
 _CHUNK_BYTES = 2**16
+_FILLED = re.compile(rb"</(?:\w{1,20}:)?[vt]>(?<!></[vt]>)")
 
 
 class DamagedError(Exception):
@@ -42,9 +45,20 @@ class Archive:
         except (zipfile.BadZipFile, ValueError, NotImplementedError) as error:
             raise DamagedError from error
         self._parts = {part.filename.lower(): part for part in self._zip.infolist()}
+        refuse_other_zip(self._parts, source)
 
     def too_large(self) -> Exception:
         return self._source.error("is too large once unpacked; save the table alone, or as CSV")
+
+    def has_more_rows(self, part: str, most: int) -> bool:
+        """Whether a sheet has over `most` rows with a value. Far quicker than parsing it."""
+        count, rest = 0, b""
+        for chunk in self._chunks(part):
+            *rows, rest = (rest[-_CHUNK_BYTES:] + chunk).split(b"row>")
+            count += sum(1 for row in rows if _FILLED.search(row))
+            if count > most:
+                return True
+        return False
 
     def links(self, part: str) -> dict[str, tuple[str, str]]:
         """The parts that this one refers to: by id, each one's kind and path."""
@@ -76,6 +90,7 @@ class Archive:
         closed: Callable[[str, str], None],
     ) -> Iterator[None]:
         """Report each element as it opens, and with its text as it closes. Yields per chunk."""
+        self._charge(part)
         depth = 0
         text: list[str] = []
         names: dict[str, str] = {}
@@ -85,7 +100,6 @@ class Archive:
             depth += 1
             if depth > _MAX_DEPTH:
                 raise DamagedError
-            self._elements_left -= 1
             text.clear()
             opened(tag.rpartition(":")[2], attributes)
 
@@ -111,21 +125,26 @@ class Archive:
                 fed += len(chunk)
                 if fed - parser.CurrentByteIndex > _MAX_TAG_BYTES or len(names) > _MAX_NAMES:
                     raise DamagedError
-                if self._elements_left < 0:
-                    raise self.too_large()
                 yield
             parser.Parse(b"", True)
         except expat.ExpatError as error:
             raise DamagedError from error
         yield
 
+    def _charge(self, part: str) -> None:
+        """Take a part's bytes and elements from the budget, before any is parsed."""
+        for chunk in self._chunks(part):
+            self._bytes_left -= len(chunk)
+            self._elements_left -= chunk.count(b"<") - chunk.count(b"</")
+            if min(self._bytes_left, self._elements_left) < 0:
+                raise self.too_large()
+
     def _chunks(self, part: str) -> Iterator[bytes]:
         entry = self._parts.get(part.lower())
         if entry is None or entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise DamagedError
-        if entry.file_size > self._bytes_left:
+        if entry.file_size > MAX_BYTES:  # zipfile gives no more than the declared size.
             raise self.too_large()
-        self._bytes_left -= entry.file_size  # zipfile gives no more than the declared size.
         try:
             with self._zip.open(entry) as stream:
                 while chunk := stream.read(_CHUNK_BYTES):

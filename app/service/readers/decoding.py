@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from dataclasses import replace
 
 from app.service.readers.source import Source, quoted
 
@@ -15,6 +16,7 @@ _MARKS = (
 )
 # Python lists these as text encodings, but no file is saved in them, and some take quadratic time.
 _NOT_FOR_FILES = {"idna", "punycode", "raw-unicode-escape", "undefined", "unicode-escape", "utf-7"}
+_XML_ENCODING = re.compile(rb"""<\?xml[^>]{1,40}encoding=["']([-\w]{1,40})["']""")
 
 _SAMPLE_CHARACTERS = 2**20
 _ACCENTED = "À-ÖØ-öø-ÿŠšŒœŽž"
@@ -36,7 +38,7 @@ _NOT_WESTERN = re.compile(
 def decode(data: bytes, source: Source) -> str:
     """The file's text. A byte-order mark decides, then the owner, then the bytes themselves."""
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    encoding = marked or _chosen(source) or _unmarked_utf16(data)
+    encoding = marked or _chosen(source) or _declared(data, source) or _unmarked_utf16(data)
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
@@ -68,6 +70,14 @@ def _chosen(source: Source) -> str | None:
     )
 
 
+def _declared(data: bytes, source: Source) -> str | None:
+    """An XML declaration's encoding. One that is legible as ASCII cannot be UTF-16 or UTF-32."""
+    declared = _XML_ENCODING.match(data)
+    if not declared or declared[1].lower().startswith(b"utf"):
+        return None
+    return _chosen(replace(source, encoding=declared[1].decode()))
+
+
 def _unmarked_utf16(data: bytes) -> str | None:
     """Digits and separators put a zero in every other byte of UTF-16, and in no other text."""
     head = data[:4096].rstrip(b"\x00")
@@ -87,10 +97,14 @@ def _western(data: bytes, first_not_utf8: int, source: Source) -> str:
     if stray := sampled or re.search("\ufffd", text):
         raise source.error(
             "is neither UTF-8 nor Western European text, and does not say its code page; "
-            "save the file as UTF-8, or name the code page, as in --encoding cp1251",
+            "save the file as UTF-8, or name its code page: "
+            + source.remedy("encoding", "cp1251")
+            + ", for example",
             _row_at_end(text[: stray.start()]),
         )
-    source.note("is not UTF-8 and was read as Windows-1252; if ids look wrong, set --encoding")
+    source.note(
+        "is not UTF-8 and was read as Windows-1252; if ids look wrong, " + source.remedy("encoding")
+    )
     return text
 
 

@@ -8,10 +8,25 @@ from contextlib import suppress
 from itertools import islice
 
 from app.core.errors import InputError
-from app.service.readers.entries import Table, bare_columns, first_data_row
-from app.service.readers.headers import HEAD_ROWS, Subject, find_header
-from app.service.readers.source import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, Row, Source, quoted, trim
-from app.service.readers.spelling import is_number
+from app.service.readers.body import is_rule
+from app.service.readers.headers import (
+    HEAD_ROWS,
+    find_header,
+    first_data_row,
+    is_bare_entry,
+    unknown_header,
+)
+from app.service.readers.source import (
+    MAX_CELLS,
+    MAX_COLUMNS,
+    Row,
+    Source,
+    Table,
+    quoted,
+    trim,
+)
+from app.service.readers.spelling import is_amount, is_number
+from app.service.readers.vocabulary import Subject
 
 # In order of preference. The tab also stands for a single column, which it leaves whole.
 DELIMITERS = ("\t", ";", ",", "|", " ")
@@ -33,8 +48,8 @@ def split_text(text: str, subject: Subject, source: Source) -> Table:
         delimiter = _detect(text[:_HEAD_CHARACTERS], subject, source)
     elif len(delimiter) != 1 or delimiter in '"\r\n':
         raise source.error(f"cannot be split at {quoted(delimiter)}; give one character, such as ;")
-    if max(text.count("\n"), text.count("\r")) > MAX_ROWS or text.count(delimiter) > MAX_CELLS:
-        raise source.error(f"has over {MAX_ROWS:,} rows or {MAX_CELLS:,} cells; give fewer")
+    if text.count(delimiter) > MAX_CELLS:
+        raise source.error(f"has over {MAX_CELLS:,} cells; keep only the needed columns")
     return Table(_rows(text, delimiter, source), source, delimiter)
 
 
@@ -49,14 +64,23 @@ def _detect(text: str, subject: Subject, source: Source) -> str:
         if (at := find_header(head, subject, source)) is not None:
             width = len(head[at][1])
             below = [cells for _, cells in head[at + 1 :]]
-            has_numbers = any(len(cells) <= width and any(map(is_number, cells)) for cells in below)
+            has_numbers = any(len(cells) <= width and any(map(is_amount, cells)) for cells in below)
             if has_numbers or delimiter != " ":
                 fits[delimiter] = (has_numbers, delimiter != " ", width)
     if fits:
         return max(fits, key=fits.__getitem__)
 
     firsts = {delimiter: head[first_data_row(head)] for delimiter, head in heads.items()}
-    fitting = [mark for mark, (_, cells) in firsts.items() if bare_columns(cells, subject)]
+    # The top of a list may be a count, or a title over a header that is not known.
+    for delimiter, head in heads.items():
+        if firsts[delimiter][1][0].isdigit() and len(firsts[delimiter][1]) == 1 < len(head):
+            lasts = [cells for _, cells in head[2:]]
+            if lasts and all(len(cells) == 2 and not is_number(cells[0]) for cells in lasts):
+                return delimiter
+        at = unknown_header(head)
+        if at is not None and len(head[at][1]) > 1 and delimiter != " ":
+            firsts[delimiter] = head[at]
+    fitting = [mark for mark, (_, cells) in firsts.items() if is_bare_entry(cells)]
     if fitting[:1] == ["\t"] and len(firsts["\t"][1]) == 1:
         for rival in {",", " "}.intersection(fitting):
             if len(firsts[rival][1]) == 2:
@@ -76,7 +100,7 @@ def _one_column_or_two(lines: list[Row], rival: str, subject: Subject, source: S
         return "\t"
     raise source.error(
         f"{quoted(text)} could be one number, or a {subject.singular} and its "
-        f'{subject.default_quantity}; add a header: "{subject.default_quantity}" alone, or '
+        f'{subject.value_field}; add a header: "{subject.value_field}" alone, or '
         f"{subject.usual_header}",
         row,
     )
@@ -90,7 +114,11 @@ def _head(text: str, delimiter: str, source: Source) -> list[Row]:
     """The first rows, as far as this delimiter can read them."""
     head: list[Row] = []
     with suppress(InputError):
-        head.extend(islice(_rows(text, delimiter, source), HEAD_ROWS))
+        rows = _rows(text, delimiter, source)
+        skipped = source.skip_rows or 0
+        head.extend(
+            islice((row for row in rows if row[0] > skipped and not is_rule(row[1])), HEAD_ROWS)
+        )
     return head
 
 

@@ -3,24 +3,26 @@
 import json
 import re
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from app.service.readers.entries import Entry, entry_of, to_items
-from app.service.readers.headers import Columns, Subject, listing, locate
 from app.service.readers.source import (
     MAX_CELLS,
     MAX_COLUMNS,
-    MAX_ROWS,
     BrokenCell,
+    Row,
     Source,
     StoredNumber,
+    Table,
+    listing,
+    printable,
     quoted,
 )
+from app.service.readers.vocabulary import LOOSE, Subject, value_field
 from app.service.schemas import AuctionRequest
 
 _OPENING = re.compile(r'\s*+(?:\{\s*+["}]|\[\s*+(?:[\[{"\]]|[-0-9.eE+]++\s*+(?:,|\]\s*+\Z)))')
+_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?')
 _SPACE = re.compile(r"\s*")
 _AUCTION_OPTIONS = AuctionRequest.model_fields.keys() - {"jobs", "bids"}
 
@@ -38,18 +40,24 @@ def is_json(text: str, name: str) -> bool:
     return bool(_OPENING.match(text))
 
 
-def read_json(text: str, subject: Subject, source: Source) -> list[dict[str, Any]]:
-    listed = _listed(_parse(text, source), subject, source)
-    if len(listed) > MAX_ROWS:
-        raise source.error(f"has over {MAX_ROWS:,} entries; give fewer")
-    source = replace(source, row_word="entry")
-    return to_items(list(_entries(listed, subject, source)), subject, source, ",")
+def json_table(text: str, subject: Subject, source: Source, keys: list[str]) -> Table:
+    """The entries as a table. `keys` is given the names of the lists that could be chosen."""
+    listed, key = _listed(_parse(text, source), subject, source, keys)
+    if len(listed) > source.max_rows:
+        raise source.too_many()
+    source = replace(source, row_word="entry", sheet=key)
+    header, rows = _rows(listed, subject, source)
+    if isinstance(listed, _Members) and not source.number_rows:
+        source = replace(source, id_column=source.id_column or "#1")
+    return Table(rows, source, ",", header)
 
 
 def _parse(text: str, source: Source) -> Any:
     """One document, or a list of them if there is one per line. Numbers keep their spelling."""
     if sum(map(text.count, ",[{")) > MAX_CELLS:
         raise source.error(f"has over {MAX_CELLS:,} values; give fewer")
+    if _is_plainly_too_long(text, source.max_rows):
+        raise source.too_many()
     decoder = json.JSONDecoder(
         object_pairs_hook=_Members,
         parse_int=StoredNumber,
@@ -59,7 +67,7 @@ def _parse(text: str, source: Source) -> Any:
     documents: list[Any] = []
     at = _skip_space(text, 0)
     try:
-        while at < len(text) and len(documents) <= MAX_ROWS:
+        while at < len(text) and len(documents) <= source.max_rows:
             document, end = decoder.raw_decode(text, at)
             documents.append(document)
             at = _skip_space(text, end)
@@ -71,65 +79,125 @@ def _parse(text: str, source: Source) -> Any:
     return documents[0] if len(documents) == 1 else documents
 
 
+def _is_plainly_too_long(text: str, most: int) -> bool:
+    """Whether it is one flat list or object of too many entries, without parsing it."""
+    if text.count("[") + text.count("{") > 1 or text.count(",") <= most:
+        return False
+    return _STRING.sub("", text).count(",") > most
+
+
 def _skip_space(text: str, at: int) -> int:
     space = _SPACE.match(text, at)
     return space.end() if space else at
 
 
-def _listed(document: Any, subject: Subject, source: Source) -> list[Any] | _Members:
-    """The part that lists the subject: the document, or its member "jobs" or "bids"."""
+def _listed(
+    document: Any, subject: Subject, source: Source, keys: list[str]
+) -> tuple[list[Any] | _Members, str | None]:
+    """The part that lists the subject, and its key if that had to be chosen."""
     if isinstance(document, list):
-        return document
+        if source.sheet is not None:
+            raise source.error("has no keys to choose from; name none for this file")
+        return document, None
     members = _Members(document)
+    # A lone object wraps the entries, unless it is one itself.
+    while len(members) == 1 and isinstance(inner := members[0][1], _Members):
+        if members[0][0].casefold() == subject.plural or _is_entry(inner, subject, source):
+            break
+        members = inner
+    wanted = (source.sheet or subject.plural).casefold()
+    lists = [(name, value) for name, value in members if isinstance(value, list)]
+    keys += [printable(name) for name, _ in lists[:MAX_COLUMNS]]
     parts = [
         value
         for name, value in members
-        if name.casefold() == subject.plural and isinstance(value, list | _Members)
+        if name.casefold() == wanted and isinstance(value, list | _Members)
     ]
     if len(parts) > 1:
-        raise source.error(f'has "{subject.plural}" twice; keep one')
-    if not parts:
-        return members
-    if options := sorted(_AUCTION_OPTIONS.intersection(name for name, _ in members)):
-        source.note(f"only its {subject.plural} were read, not {listing(options)}")
-    return parts[0]
+        raise source.error(f"has {quoted(wanted)} twice; keep one")
+    is_columns = len(lists) == len(members) > 1 and len({len(value) for _, value in lists}) == 1
+    is_columns = is_columns and not any(
+        isinstance(x, list | _Members) for _, v in lists for x in v[:1]
+    )
+    if is_columns and not source.sheet and _is_entry(members, subject, source):
+        if len(lists[0][1]) > source.max_rows:
+            raise source.too_many()
+        entries = zip(*(value for _, value in lists), strict=True)
+        return [_Members(zip(keys, entry, strict=False)) for entry in entries], None
+    if parts:
+        if options := sorted(_AUCTION_OPTIONS.intersection(name for name, _ in members)):
+            source.note(f"only its {subject.plural} were read, not {listing(options)}")
+        return parts[0], source.sheet
+    if source.sheet is not None:
+        raise source.error(f"is missing; choose from {listing(keys) or 'none'}")
+    lists = [(name, value) for name, value in lists if name.casefold() not in ("jobs", "bids")]
+    lists = [(name, value) for name, value in lists if value] or lists
+    if len(lists) > 1:
+        raise source.error(
+            f"the lists {listing([name for name, _ in lists])} could each hold the "
+            f'{subject.plural}; name one "{subject.plural}", or {source.remedy("sheet")}'
+        )
+    if not lists:
+        return members, None
+    [(key, listed)] = lists
+    if others := [name for name, _ in members if name != key]:
+        source.note(f"only the list {quoted(key)} was read, not {listing(others)}")
+    return listed, key
 
 
-def _entries(listed: list[Any] | _Members, subject: Subject, source: Source) -> Iterator[Entry]:
-    quantity = subject.default_quantity
-    layouts: dict[tuple[str, ...], Columns] = {}
+def _is_entry(members: _Members, subject: Subject, source: Source) -> bool:
+    """Whether an object's keys are the names of fields, and not of jobs or bidders."""
+    fields = (value_field(name, subject.plural) for name, _ in members[:100])
+    is_chosen = any(name == source.value_column for name, _ in members[:100])
+    return is_chosen or any(field and field[1] < LOOSE for field in fields)
+
+
+def _rows(
+    listed: list[Any] | _Members, subject: Subject, source: Source
+) -> tuple[list[str], list[Row]]:
+    """A column for each key that any entry has, whatever its case."""
+    is_keyed = isinstance(listed, _Members)
+    header = ["key"] if is_keyed else []
+    columns: dict[str, int] = {}
+    layouts: dict[tuple[str, ...], list[int]] = {}
     names_seen = 0
 
-    def from_object(row: int, members: _Members) -> Entry:
+    def layout_of(names: tuple[str, ...], row: int) -> list[int]:
         nonlocal names_seen
-        names = tuple(name for name, _ in members)
-        if names not in layouts:
-            names_seen += len(names)
-            if names_seen > MAX_COLUMNS:
-                raise source.error("has too many different fields; keep only those needed", row)
-            if len(set(names)) < len(names):
-                [(name, _)] = Counter(names).most_common(1)
-                raise source.error(f"has {quoted(name)} twice; keep one", row)
-            layouts[names] = locate((row, [name.strip() for name in names]), subject, source)
-        return entry_of((row, [_cell(value) for _, value in members]), layouts[names], source)
+        names_seen += len(names)
+        if names_seen > MAX_COLUMNS:
+            raise source.error("has too many different fields; keep only those needed", row)
+        folded = [name.strip().casefold() for name in names]
+        if len(set(names)) < len(names):
+            [(name, _)] = Counter(names).most_common(1)
+            raise source.error(f"has {quoted(name)} twice; keep one", row)
+        folded = folded if len(set(folded)) == len(folded) else list(names)
+        for name, key in zip(names, folded, strict=True):
+            if columns.setdefault(key, len(header)) == len(header):
+                header.append(name.strip())
+        if len(header) * len(listed) > 2 * MAX_CELLS:
+            raise source.error("has too many different fields; keep only those needed", row)
+        return [columns[key] for key in folded]
 
+    rows: list[Row] = []
     for row, item in enumerate(listed, start=1):
-        if isinstance(listed, _Members):
-            name, value = item
-            if isinstance(value, _Members):
-                yield from_object(row, value)._replace(id=name)
-            else:
-                yield Entry(row, name, quantity, _cell(value))
-        elif isinstance(item, _Members):
-            yield from_object(row, item)
-        elif not isinstance(item, list):
-            yield Entry(row, None, quantity, _cell(item))
+        key, item = item if is_keyed else ("", item)
+        if isinstance(item, _Members):
+            names, values = tuple(name for name, _ in item), [value for _, value in item]
+        elif is_keyed or not isinstance(item, list):
+            names, values = (subject.value_field,), [item]
         elif len(item) == 2:
-            yield Entry(row, _cell(item[0]), quantity, _cell(item[1]))
+            names, values = (subject.id_field, subject.value_field), item
         else:
-            raise source.error(
-                f"is a list of {len(item)}; give a pair: [{subject.id_field}, {quantity}]", row
-            )
+            pair = f"[{subject.id_field}, {subject.value_field}]"
+            raise source.error(f"is a list of {len(item)}; give a pair: {pair}", row)
+        if names not in layouts:
+            layouts[names] = layout_of(names, row)
+        cells = [key] + [""] * (len(header) - 1)
+        for at, value in zip(layouts[names], values, strict=True):
+            cells[at] = _cell(value)
+        rows.append((row, cells))
+    return header, rows
 
 
 def _cell(value: Any) -> str:

@@ -1,181 +1,127 @@
-"""What jobs and bids are called in users' files, and where a table's columns are."""
+"""Where a table's header is, below any title."""
 
-import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 
-from app.service.readers.source import Row, Source, quoted
-from app.service.readers.spelling import is_number
+from app.core.errors import InputError
+from app.service.readers.source import Row, Source, cell_at, listing
+from app.service.readers.spelling import is_amount, is_number
+from app.service.readers.vocabulary import LOOSE, Subject, id_rank, value_field
 
 HEAD_ROWS = 50
 """A header is looked for in this many rows from the top, not counting empty ones."""
 
-_LONGEST_NAME = 100
-_UNIT = re.compile(
-    r"\([^()]*\)|\[[^\[\]]*\]|\bper\b.*|(?<=\w)/.*"
-    r"|(?<=\w) (?:in )?(?:[mun]?s|secs?|seconds|mins?|minutes|h|hours|usd|eur|gbp|chf)$"
-)
+_WIDEST = 1000
 
 
-@dataclass(frozen=True)
-class Subject:
-    """What a file lists: jobs or bids."""
-
-    plural: str
-    singular: str
-    id_field: str
-    id_names: tuple[str, ...]
-    """Headers of the id column, the preferred one first."""
-    quantities: dict[str, tuple[str, ...]]
-    """The contract's fields and their headers. A number without a header is the first."""
-
-    @property
-    def default_quantity(self) -> str:
-        return next(iter(self.quantities))
-
-    @property
-    def usual_header(self) -> str:
-        return f'"{self.id_field}" and "{self.default_quantity}"'
+def position_of(name: str | None) -> int | None:
+    """The index of a column that is chosen by its place, as "#2" is the second."""
+    digits = name[1:] if name and name.startswith("#") else ""
+    is_place = digits.isascii() and digits.isdigit() and len(digits) < 6 and int(digits) > 0
+    return int(digits) - 1 if is_place else None
 
 
-def _names(listed: str) -> tuple[str, ...]:
-    return tuple(listed.split())
-
-
-JOBS = Subject(
-    plural="jobs",
-    singular="job",
-    id_field="id",
-    id_names=_names(
-        "id jobid taskid testid nodeid job task test name jobname taskname testname "
-        "file filename path"
-    ),
-    quantities={
-        "size": _names(
-            "size sizes jobsize tasksize duration durations time times runtime processingtime "
-            "elapsed seconds secs minutes hours work workload weight length"
-        )
-    },
-)
-BIDS = Subject(
-    plural="bids",
-    singular="bidder",
-    id_field="bidder",
-    id_names=_names(
-        "bidder bidderid biddername id machine machineid supplier vendor worker runner name"
-    ),
-    quantities={"cost": _names("cost costs unitcost price unitprice bid"), "speed": ("speed",)},
-)
-
-
-@dataclass(frozen=True)
-class Columns:
-    """Where a table keeps what."""
-
-    id: int | None
-    """None if the rows have no ids."""
-    quantities: dict[str, int]
+def columns_called(cells: Sequence[str], name: str) -> list[int]:
+    wanted = " ".join(name.split()).casefold()
+    return [
+        at for at, cell in enumerate(cells) if " ".join(cell[:2000].split()).casefold() == wanted
+    ]
 
 
 def find_header(head: Sequence[Row], subject: Subject, source: Source) -> int | None:
-    """The index of the header among the first rows, below any title.
+    """The index of the header among the first rows.
 
-    It is the first row that names an id and a quantity, or else the last that names a quantity
-    above the first number.
+    It is the row above the first number that names the columns best. One that names no id gives
+    way to a later one that does, since it may be part of a title.
     """
-    fallback = None
-    seen_number = False
+    best, best_score, columns = None, (0, 0), [0]
+    names_id = is_exact = has_data = False
     for at, (_, cells) in enumerate(head):
-        has_number = any(map(is_number, cells))
-        seen_number |= has_number and fallback is not None
-        if quantities := _quantity_columns(cells, subject, source):
-            if _id_columns(cells, subject, source, quantities) and not (has_number and seen_number):
-                return at
-            if not has_number and not seen_number:
-                fallback = at
-    return fallback
+        has_number = any(map(is_amount, cells[:_WIDEST]))
+        values = _value_ranks(cells, subject, source)
+        ids = _id_ranks(cells, subject, source, values) if values else []
+        exact = [min(ranks, default=LOOSE) < LOOSE for ranks in (values.values(), ids)]
+        if has_number and all(exact) and not has_data and not names_id:
+            return at
+        if values and not has_number and (all(exact) or not has_data):
+            score = (1 + bool(ids) + sum(exact), sum(map(bool, cells)))
+            if score >= best_score:
+                best, best_score, columns = at, score, list(values)
+                names_id, is_exact, has_data = bool(ids), exact[0], False
+        elif best is not None and any(is_amount(cell_at(cells, column)) for column in columns):
+            is_title = not is_exact and best_score[1] == 1 < sum(map(bool, cells))
+            has_data |= not is_title
+            if has_data and names_id:
+                break
+    return best if has_data or is_exact or names_id else None
 
 
-def locate(header: Row, subject: Subject, source: Source) -> Columns:
-    """The columns that a header names, if it leaves no choice."""
-    row, cells = header
-    named = _quantity_columns(cells, subject, source)
-    if not named:
-        raise missing_header(header, subject, source)
-    quantities = {}
-    for quantity, columns in named.items():
-        literal = [at for at in columns if _key(cells[at]) == quantity]
-        if len(columns := literal or columns) > 1:
-            option = f", or choose with --{quantity}-column"
-            raise source.error(
-                f"{listing([cells[at] for at in columns])} could each be the {quantity}; name "
-                f'only one "{quantity}"{option if quantity == subject.default_quantity else ""}',
-                row,
-            )
-        quantities[quantity] = columns[0]
-
-    ids = _id_columns(cells, subject, source, named)
-    if not ids and not source.id_column:
-        taken = {at for columns in named.values() for at in columns}
-        others = [at for at in range(len(cells)) if at not in taken]
-        ids = [at for at in others if cells[at]] or others[-1:]
-    if len(ids) > 1 or (source.id_column and not ids):
-        raise source.error(
-            f"it is unclear which of {listing(cells)} holds the {subject.id_field}; name only one "
-            f'"{subject.id_field}", or choose with --{subject.id_field}-column',
-            row,
-        )
-    return Columns(ids[0] if ids else None, quantities)
+def unknown_header(head: Sequence[Row]) -> int | None:
+    """The row that stands where a header would: the widest one of text above the numbers."""
+    best, widest = None, 0
+    for at, (_, cells) in enumerate(head):
+        width = sum(bool(cell.strip("-=+: ")) for cell in cells)
+        if not any(map(is_amount, cells[:_WIDEST])):
+            best, widest = (at, width) if width >= max(widest, 1) else (best, widest)
+        elif best is not None and width <= widest + 1 and widest > 1:
+            break
+        elif best is not None and width > widest:
+            best, widest = None, 0
+        elif best is not None:
+            break
+    return best if best is not None and best + 1 < len(head) else None
 
 
-def missing_header(first: Row, subject: Subject, source: Source) -> Exception:
+def first_data_row(head: Sequence[Row]) -> int:
+    """In a table without a header: the index of the first row below comments and a title.
+
+    A title must stand apart, above an empty row, or it could be an entry that lacks its number.
+    """
+    start = next((at for at, (_, cells) in enumerate(head) if not is_comment(cells)), 0)
+    if len(head) > start + 1:
+        (row, cells), (next_row, _) = head[start : start + 2]
+        is_words = cells[0][:1].isalpha() and not is_number(cells[0])
+        if len(cells) == 1 and next_row > row + 1 and is_words:
+            return start + 1
+    return start
+
+
+def is_bare_entry(cells: Sequence[str]) -> bool:
+    """Whether a row is a number, or an id and a number."""
+    return 1 <= sum(map(bool, cells)) <= 2 and is_amount(cells[-1])
+
+
+def is_comment(cells: Sequence[str]) -> bool:
+    return cells[0] == "#" or cells[0].startswith("# ")
+
+
+def missing_header(first: Row, subject: Subject, source: Source) -> InputError:
     row, cells = first
-    if source.value_column or source.id_column:
-        wanted = listing([name for name in (source.id_column, source.value_column) if name])
-        return source.error(f"has no header with {wanted}; it starts with {listing(cells)}", row)
-    quantity = subject.default_quantity
+    chosen = [name for name in (source.id_column, source.value_column) if name]
+    named = [name for name in chosen if position_of(name) is None]
+    if wanted := [name for name in named if not columns_called(cells, name)]:
+        return source.error(
+            f"has no header with {listing(wanted)}; it starts with {listing(cells)}", row
+        )
     return source.error(
         f"{listing(cells)} is neither a known header nor a {subject.singular} with its "
-        f"{quantity}; head the columns {subject.usual_header}, or choose with --{quantity}-column",
+        f"{subject.value_field}; head the columns {subject.usual_header}, or "
+        f"{source.remedy('value_column')}",
         row,
     )
 
 
-def listing(names: Sequence[str]) -> str:
-    return ", ".join(map(quoted, names[:8])) + (", ..." if len(names) > 8 else "")
+def _value_ranks(cells: Sequence[str], subject: Subject, source: Source) -> dict[int, int]:
+    for name in (source.value_column, source.speed_column):
+        if name and position_of(name) is None:
+            return dict.fromkeys(columns_called(cells, name), 0)
+    fields = ((at, value_field(cell, subject.plural)) for at, cell in enumerate(cells) if cell)
+    return {at: found[1] for at, found in fields if found and found[0] != "capacity"}
 
 
-def _quantity_columns(cells: list[str], subject: Subject, source: Source) -> dict[str, list[int]]:
-    if source.value_column:
-        columns = _columns_called(cells, source.value_column)
-        return {subject.default_quantity: columns} if columns else {}
-    keys = [_key(cell) for cell in cells]
-    found = {
-        quantity: [at for at, key in enumerate(keys) if key in names]
-        for quantity, names in subject.quantities.items()
-    }
-    return {quantity: columns for quantity, columns in found.items() if columns}
-
-
-def _id_columns(
-    cells: list[str], subject: Subject, source: Source, quantities: dict[str, list[int]]
+def _id_ranks(
+    cells: Sequence[str], subject: Subject, source: Source, values: dict[int, int]
 ) -> list[int]:
-    if source.id_column:
-        return _columns_called(cells, source.id_column)
-    taken = {at for columns in quantities.values() for at in columns}
-    keys = [None if at in taken else _key(cell) for at, cell in enumerate(cells)]
-    best = next((name for name in subject.id_names if name in keys), "")
-    return [at for at, key in enumerate(keys) if best and key == best]
-
-
-def _columns_called(cells: list[str], name: str) -> list[int]:
-    wanted = name.strip().casefold()
-    return [at for at, cell in enumerate(cells) if cell[: len(wanted) + 1].casefold() == wanted]
-
-
-def _key(header: str) -> str:
-    """A header without its case, unit and punctuation: "Run time (s)" gives "runtime"."""
-    if len(header) > _LONGEST_NAME:
-        return ""
-    words = " ".join(header.casefold().replace("_", " ").split())
-    return re.sub(r"[\s\-.:*#$€£'\"]", "", _UNIT.sub("", words))
+    if source.id_column and position_of(source.id_column) is None:
+        return [0] * len(columns_called(cells, source.id_column))
+    ranks = (id_rank(cell, subject) for at, cell in enumerate(cells) if at not in values)
+    return [rank for rank in ranks if rank is not None]

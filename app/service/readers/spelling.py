@@ -1,17 +1,28 @@
-"""Numbers as people write them. One column has one decimal mark and one currency."""
+"""Numbers as people write them. A column has one decimal mark, currency and unit."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeAlias
 
-from app.service.readers.source import BrokenCell, DecimalMark, Source, StoredNumber, quoted
+from app.service.readers.durations import is_duration, is_short_clock, seconds_of
+from app.service.readers.source import (
+    BrokenCell,
+    DecimalMark,
+    LabelledNumber,
+    Source,
+    StoredNumber,
+    quoted,
+)
+from app.service.readers.units import CURRENCY, SECONDS_IN, currency_of, is_same_currency, unit_of
+from app.service.readers.vocabulary import time_unit
 
 Cell: TypeAlias = tuple[int, str]
 """A row's number and a cell's text."""
 
 _LONGEST = 400
-_CURRENCY = re.compile(r"[$€£¥₹]|USD|EUR|GBP|CHF")
+_RATE = re.compile(r"(?<=[^/ ]) ?(?:/| per ) ?((?:[0-9]+ )?[^\W\d_]+\.?)$")
 _PLAIN = re.compile(r"[0-9]+(?:\.[0-9]+)?")
 _SPACERS = " '\xa0\u2009\u202f\u2019"
 # The minus sign, and the full-width signs and digits of East Asian keyboards.
@@ -39,6 +50,11 @@ def is_number(text: str) -> bool:
     return bool(_marks(_bare(text)))
 
 
+def is_amount(text: str) -> bool:
+    """Whether the text is a number or a duration."""
+    return is_number(text) or is_duration(text)
+
+
 @dataclass(frozen=True)
 class Column:
     """The cells that hold one quantity, and what their file says about decimal marks."""
@@ -47,11 +63,60 @@ class Column:
     cells: Sequence[Cell]
     source: Source
     delimiter: str | None
+    header: str = ""
+
+    @cached_property
+    def has_durations(self) -> bool:
+        return self.quantity in ("size", "capacity") and any(
+            not _PLAIN.fullmatch(text) and is_duration(text) for _, text in self.cells
+        )
 
     def numbers(self) -> list[int | float]:
         """Each cell's value. Whole numbers stay exact, and the others become doubles."""
+        if self.has_durations:
+            return self._durations()
+        self._require_one_label()
         mark = self._decimal_mark()
         return [self._value(row, text, mark) for row, text in self.cells]
+
+    def _durations(self) -> list[int | float]:
+        unit, leading = self.source.duration_unit or "seconds", self._leading_unit()
+        values: list[int | float] = []
+        for row, text in self.cells:
+            seconds = 0 if text == "0" else seconds_of(text, leading)
+            if seconds is None and is_number(text):
+                raise self.source.error(
+                    f"the {self.quantity} {quoted(text)} has no unit, but others are durations; "
+                    "write all as durations, such as 1:30:00, or all as numbers in one unit",
+                    row,
+                )
+            if seconds is None:
+                raise self.source.error(self._fault(text, "."), row)
+            value = seconds / int(SECONDS_IN[unit])
+            values.append(int(value) if value == int(value) else float(value))
+        if not self.source.duration_unit:
+            self.source.note(
+                "durations were counted in seconds, so costs must be per second; if they are per "
+                f"hour, {self.source.remedy('duration_unit', 'hours')}"
+            )
+        return values
+
+    def _leading_unit(self) -> str:
+        """Whether 1:30 starts with hours or minutes. Beside 1:02:30, programs mean minutes."""
+        short = next((cell for cell in self.cells if is_short_clock(cell[1])), None)
+        has_long = any(text.count(":") == 2 for _, text in self.cells)
+        named = time_unit(self.header)
+        if short is None or (has_long and named != "hours"):
+            return "minutes"
+        if named in ("hours", "minutes") and not has_long:
+            return named
+        row, text = short
+        heading = ', or head the column "Duration (h:mm)" or "Duration (m:ss)"'
+        raise self.source.error(
+            f"the {self.quantity} {quoted(text)} could be hours and minutes, or minutes and "
+            f"seconds; write all three parts, as in 1:30:00{'' if has_long else heading}",
+            row,
+        )
 
     def _value(self, row: int, text: str, mark: DecimalMark) -> int | float:
         if isinstance(text, StoredNumber):
@@ -68,7 +133,7 @@ class Column:
         if not text:
             return f"has no {self.quantity}; give one, or remove the {self.source.row_word}"
         if isinstance(text, BrokenCell):
-            return f"the {self.quantity} is {text}; give a number"
+            return f"the {self.quantity} is {text}; {text.remedy}"
         if is_number(text):
             return (
                 f"the {self.quantity} {quoted(text)} does not fit the column's decimal "
@@ -81,7 +146,6 @@ class Column:
         written = [
             (row, text) for row, text in self.cells if type(text) is str and len(text) <= _LONGEST
         ]
-        self._require_one_currency(written)
         if self.source.decimal:
             return self.source.decimal
         doubtful: list[Cell] = []
@@ -109,29 +173,52 @@ class Column:
                 whole, fraction = re.sub("[.,]", "", digits), digits.replace(",", ".")
                 raise self.source.error(
                     f"the {self.quantity} {quoted(text)} could be {whole} or {fraction}; write "
-                    f"{whole} or {digits}0, or set --decimal to point or comma",
+                    f"{whole} or {digits}0, or {self.source.remedy('decimal', 'point')} or "
+                    f"{self.source.remedy('decimal', 'comma').rpartition(' ')[2]}",
                     row,
                 )
         return usual
 
-    def _require_one_currency(self, written: list[Cell]) -> None:
-        first = None
-        for row, text in written:
-            if (sign := _CURRENCY.search(text)) and is_number(text):
-                first = first or sign[0]
-                if sign[0] != first:
+    def _require_one_label(self) -> None:
+        """Refuse currencies or units that differ, in the cells' text or in their formats."""
+        signs = (currency_of(word) for word in re.split(r"[\s_()\[\]/]+", self.header[:_LONGEST]))
+        currencies = [sign for sign in signs if sign and self.quantity == "cost"][:1]
+        units: list[str] = []
+        for row, text in self.cells:
+            if isinstance(text, LabelledNumber):
+                label = text.label
+            elif _PLAIN.fullmatch(text) or not is_number(text):
+                continue
+            else:
+                label = text
+            if sign := CURRENCY.search(label):
+                currency = currency_of(sign[0]) or sign[0]
+                if clash := [seen for seen in currencies if not is_same_currency(seen, currency)]:
                     raise self.source.error(
-                        f"the {self.quantity} {quoted(text)} is not in {first}, as earlier ones "
-                        "are; use one currency",
+                        f"the {self.quantity} {quoted(text)} is in {currency}, but the column is "
+                        f"in {clash[0]}; use one currency",
                         row,
                     )
+                currencies += [] if currency in currencies else [currency]
+            if isinstance(text, LabelledNumber):
+                unit = unit_of(CURRENCY.sub("", label))
+            else:
+                unit = unit_of(rate[1]) if (rate := _RATE.search(text)) else ""
+            if unit and (units := units or [unit]) != [unit]:
+                raise self.source.error(
+                    f"the {self.quantity} {quoted(text)} has the unit {quoted(unit)}, but earlier "
+                    f"ones have {quoted(units[0])}; use one unit",
+                    row,
+                )
 
 
 def _bare(text: str) -> str:
-    """The text without a currency sign at either end, or nothing if it is too long for a number."""
+    """The text without a currency at either end or a "per hour", or nothing if it is too long."""
     if len(text) > _LONGEST:
         return ""
-    if (sign := _CURRENCY.search(text)) and (sign.start() == 0 or sign.end() == len(text)):
+    if "/" in text or " per " in text:
+        text = _RATE.sub("", text)
+    if (sign := CURRENCY.search(text)) and (sign.start() == 0 or sign.end() == len(text)):
         text = text.replace(sign[0], "", 1).strip()
     return text if text.isascii() else text.translate(_TO_ASCII)
 

@@ -2,41 +2,55 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import lru_cache
-from itertools import chain, islice
-from typing import Any
+from itertools import islice
 
-from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
-from openpyxl.utils.cell import column_index_from_string
-from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
+from openpyxl.utils.cell import column_index_from_string, get_column_letter
+from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH
 
 from app.core.errors import InputError
 from app.service.readers.archive import Archive, Attributes, DamagedError
-from app.service.readers.entries import Table, read_table
-from app.service.readers.headers import HEAD_ROWS, Subject, find_header, listing
+from app.service.readers.headers import HEAD_ROWS, find_header
+from app.service.readers.number_formats import BUILT_IN, shown
 from app.service.readers.source import (
     MAX_CELLS,
     MAX_ROWS,
+    BoldText,
     BrokenCell,
+    ColumnSum,
     Row,
     Source,
-    StoredNumber,
+    Table,
+    listing,
     quoted,
     trim,
 )
+from app.service.readers.vocabulary import LOOSE, Subject, value_field
 
 _MAX_SHEETS = 256
 _MAX_STYLES = 2**16
 _LONGEST_TEXT = 2**16  # Twice Excel's limit. A million cells may refer to one text.
-_PADDED = re.compile(r"(0+)(?:\.(0+))?")
 _ESCAPED = re.compile(r"_x([0-9A-Fa-f]{4})_")
-_UNCALCULATED = BrokenCell("a formula that was saved without its value")
+_SUM = re.compile(r"[=+]*(?:SUM\(|SUBTOTAL\(10?9,|SUBTOTAL\(9,)([^()]+)\)", re.IGNORECASE)
+_TRUE = ("1", "true")
 
 
-def read_workbook(data: bytes, subject: Subject, source: Source) -> list[dict[str, Any]]:
+class _Uncalculated(BrokenCell):
+    __slots__ = ()
+    remedy = "open the workbook in a spreadsheet program, recalculate it and save it again"
+
+
+_UNCALCULATED = _Uncalculated("a formula that was saved without its value")
+
+
+@contextmanager
+def sheet_table(data: bytes, subject: Subject, source: Source, names: list[str]) -> Iterator[Table]:
+    """The sheet that lists the subject. `names` is given those of all the visible sheets."""
     try:
-        return read_table(_choose_sheet(_Workbook(Archive(data, source)), subject, source), subject)
+        workbook = _Workbook(Archive(data, source))
+        names += [sheet.name for sheet in workbook.sheets if sheet.visible]
+        yield _choose_sheet(workbook, subject, source)
     except InputError:
         raise
     except (DamagedError, LookupError, ValueError, OverflowError):
@@ -60,9 +74,19 @@ class _Workbook:
         self.sheets: list[_Sheet] = []
         main = dict(archive.links("").values())["officeDocument"]
         links = archive.links(main)
-        for tag, attributes in archive.elements(main, "sheet", "workbookPr"):
-            if attributes.get("date1904") in ("1", "true"):
+        # Libraries write 0 for a formula's value, and most ask for a calculation on opening.
+        self.awaits_calculation = self.is_manual = False
+        self.was_calculated = "calcChain" in dict(links.values())
+        for tag, attributes in archive.elements(
+            main, "sheet", "workbookPr", "calcPr", "fileVersion"
+        ):
+            if attributes.get("date1904") in _TRUE:
                 self.epoch = MAC_EPOCH
+            elif tag == "fileVersion":
+                self.was_calculated |= attributes.get("appName") == "Calc"
+            elif tag == "calcPr":
+                self.awaits_calculation = attributes.get("fullCalcOnLoad") in _TRUE
+                self.is_manual = attributes.get("calcMode") == "manual"
             elif tag == "sheet":
                 [(kind, part)] = [
                     links[attributes[key]] for key in attributes if key.endswith(":id")
@@ -73,37 +97,51 @@ class _Workbook:
             if len(self.sheets) > _MAX_SHEETS:
                 raise archive.too_large()
         parts = dict(links.values())
-        self.texts = self._texts(parts["sharedStrings"]) if "sharedStrings" in parts else []
+        self._texts: list[str] = []
+        self._more_texts = self._read_texts(parts.get("sharedStrings"))
+        self.bold_styles: set[str] = set()
         self.formats = self._formats(parts["styles"]) if "styles" in parts else {}
 
-    def _texts(self, part: str) -> list[str]:
-        texts: list[str] = []
+    def text(self, index: int) -> str:
+        """A shared text. They are read only as far as needed, since there may be millions."""
+        while index >= len(self._texts) and next(self._more_texts, False) is None:
+            pass
+        return self._texts[index]
+
+    def _read_texts(self, part: str | None) -> Iterator[None]:
         runs = _Runs()
 
         def closed(tag: str, text: str) -> None:
             if tag == "si":
-                texts.append(runs.take())
+                self._texts.append(runs.take())
             else:
                 runs.closed(tag, text)
 
-        for _ in self.archive.scan(part, lambda tag, attributes: None, closed):
-            pass
-        return texts
+        if part is not None:
+            yield from self.archive.scan(part, lambda tag, attributes: None, closed)
 
     def _formats(self, part: str) -> dict[str, str]:
         """Each cell style's number format, by the style's index."""
-        codes = dict(BUILTIN_FORMATS)
+        codes = dict(BUILT_IN)
         formats: dict[str, str] = {}
         section = ""
-        sections = ("numFmts", "cellStyleXfs", "cellXfs", "dxfs")
-        for tag, attributes in self.archive.elements(part, "numFmt", "xf", *sections):
+        bold_fonts: list[bool] = []
+        sections = ("numFmts", "fonts", "cellStyleXfs", "cellXfs", "dxfs")
+        for tag, attributes in self.archive.elements(part, "numFmt", "font", "b", "xf", *sections):
             if tag in sections:
                 section = tag
             elif (section, tag) == ("numFmts", "numFmt"):
                 codes[int(attributes["numFmtId"])] = attributes.get("formatCode", "")[:255]
+            elif (section, tag) == ("fonts", "font"):
+                bold_fonts.append(False)
+            elif (section, tag) == ("fonts", "b"):
+                bold_fonts[-1] = attributes.get("val", "1") in _TRUE
             elif (section, tag) == ("cellXfs", "xf"):
+                font = int(attributes.get("fontId", 0))
+                if any(bold_fonts[font : font + 1]):
+                    self.bold_styles.add(str(len(formats)))
                 formats[str(len(formats))] = codes.get(int(attributes.get("numFmtId", 0)), "")
-            if max(len(codes), len(formats)) > _MAX_STYLES:
+            if max(len(codes), len(formats), len(bold_fonts)) > _MAX_STYLES:
                 raise self.archive.too_large()
         return formats
 
@@ -125,7 +163,15 @@ class _Runs:
         self._runs.clear()
         if len(text) > _LONGEST_TEXT:
             raise DamagedError
-        return trim(_ESCAPED.sub(lambda escape: chr(int(escape[1], 16)), text))
+        return _unescaped(text)
+
+
+def _unescaped(text: str) -> str:
+    """Each escape is a unit of UTF-16, so that two in a row may be one character."""
+    if "_x" in text:
+        text = _ESCAPED.sub(lambda escape: chr(int(escape[1], 16)), text)
+        text = text.encode("utf-16-le", "surrogatepass").decode("utf-16-le", "surrogatepass")
+    return trim(text)
 
 
 class _SheetReader:
@@ -140,7 +186,8 @@ class _SheetReader:
         self._cells: list[str] = []
         self._cell: Attributes = {}
         self._value = ""
-        self._has_formula = False
+        self._formula: str | None = None
+        self._has_formulas = False
         self._is_hidden = False
         self._hidden_rows = 0
 
@@ -149,7 +196,13 @@ class _SheetReader:
             yield from self._ready
             self._ready.clear()
 
-    def note_hidden_rows(self) -> None:
+    def require_within_limit(self, part: str) -> None:
+        if self._workbook.archive.has_more_rows(part, self._source.max_rows):
+            raise self._source.too_many()
+
+    def note_doubts(self) -> None:
+        if self._has_formulas and self._workbook.is_manual:
+            self._source.note("calculates only on request, so its formulas may be out of date")
         if self._hidden_rows:
             self._source.note(f"hidden rows were read like the others ({self._hidden_rows:,})")
 
@@ -157,13 +210,13 @@ class _SheetReader:
         if tag == "c":
             letters = attributes.get("r", "").rstrip("0123456789")
             self._column = column_index_from_string(letters) if letters else self._column + 1
-            self._cell, self._value, self._has_formula = attributes, "", False
+            self._cell, self._value, self._formula = attributes, "", None
         elif tag == "row":
             row = int(attributes.get("r", self._row + 1))
             if not self._row < row <= MAX_ROWS:
                 raise DamagedError
             self._row, self._column, self._cells = row, 0, []
-            self._is_hidden = attributes.get("hidden") in ("1", "true")
+            self._is_hidden = attributes.get("hidden") in _TRUE
 
     def _closed(self, tag: str, text: str) -> None:
         if tag == "v":
@@ -176,7 +229,7 @@ class _SheetReader:
                 self._ready.append((self._row, self._cells))
                 self._hidden_rows += self._is_hidden
         elif tag == "f":
-            self._has_formula = True
+            self._formula, self._has_formulas = text, True
         else:
             self._runs.closed(tag, text)
 
@@ -190,41 +243,42 @@ class _SheetReader:
         self._cells += [""] * (added - 1) + [cell]
 
     def _content(self) -> str:
+        text = self._stored()
+        if self._formula is None:
+            is_bold = type(text) is str and self._cell.get("s", "0") in self._workbook.bold_styles
+            return BoldText(text) if is_bold else text
+        if self._sums_its_column(self._formula):
+            return ColumnSum(text)
+        workbook = self._workbook
+        if self._value not in ("0", "0.0"):
+            workbook.was_calculated |= bool(self._value)
+        elif workbook.awaits_calculation or not workbook.was_calculated:
+            return _UNCALCULATED
+        return text
+
+    def _sums_its_column(self, formula: str) -> bool:
+        if not (call := _SUM.fullmatch(formula.replace("$", "").strip())):
+            return False
+        own = f"{get_column_letter(self._column)}[0-9]+"
+        is_total_row = formula.upper().startswith("SUBTOTAL") and "[" in formula
+        return is_total_row or bool(re.fullmatch(f"{own}(?:[:,+] ?{own})+", call[1].upper()))
+
+    def _stored(self) -> str:
         kind, value = self._cell.get("t", "n"), self._value
         if kind == "inlineStr":
             return self._runs.take()
         if not value:
-            return _UNCALCULATED if self._has_formula and kind != "str" else ""
+            return _UNCALCULATED if self._formula is not None and kind != "str" else ""
         if kind == "s":
-            return self._workbook.texts[int(value)]
+            return self._workbook.text(int(value))
         if kind == "n":
-            return self._number(value, self._workbook.formats.get(self._cell.get("s", "0"), ""))
+            number_format = self._workbook.formats.get(self._cell.get("s", "0"), "")
+            return shown(value, number_format, self._workbook.epoch)
         if kind == "e":
             return BrokenCell(f"the error {quoted(value)}")
         if kind == "b":
             return "TRUE" if value == "1" else "FALSE"
-        return trim(value)
-
-    def _number(self, stored: str, number_format: str) -> str:
-        """A number, spelt as the sheet shows it where that loses nothing: 7 as 007, say."""
-        number = float(stored)
-        if _is_date(number_format):
-            # A time is stored in days, which is seldom the unit meant, so it is no number here.
-            try:
-                return str(from_excel(number, self._workbook.epoch)).removesuffix(" 00:00:00")
-            except (OverflowError, ValueError):
-                return BrokenCell("a date out of range")
-        text = stored if stored.isdigit() else repr(number).removesuffix(".0")
-        if padded := _PADDED.fullmatch(number_format):
-            shown = f"{number:0{len(number_format)}.{len(padded[2] or '')}f}"
-            if float(shown) == number and abs(number) < 2**53:
-                text = shown
-        return StoredNumber(text)
-
-
-@lru_cache(maxsize=1024)
-def _is_date(number_format: str) -> bool:
-    return bool(is_date_format(number_format))
+        return _unescaped(value)
 
 
 def _choose_sheet(workbook: _Workbook, subject: Subject, source: Source) -> Table:
@@ -235,26 +289,39 @@ def _choose_sheet(workbook: _Workbook, subject: Subject, source: Source) -> Tabl
     if source.sheet and not named:
         raise source.error(f"is missing; choose from {listing([sheet.name for sheet in sheets])}")
 
-    filled: list[Table] = []
-    headed: list[Table] = []
+    tables: dict[int, list[Table]] = {}
     for sheet in named or sheets:
         sheet_source = replace(source, sheet=sheet.name)
         reader = _SheetReader(workbook, sheet_source)
         rows = reader.rows(sheet.part)
         if head := list(islice(rows, HEAD_ROWS)):
-            filled.append(Table(_resumed(head, rows, reader), sheet_source))
-            if find_header(head, subject, source) is not None:
-                headed.append(filled[-1])
-    tables = headed or filled
-    if len(tables) > 1:
+            table = Table(_resumed(head, rows, reader, sheet.part), sheet_source)
+            tables.setdefault(_fit(head, subject, source), []).append(table)
+    best = tables[max(tables)] if tables else [Table([], source)]
+    if len(best) > 1:
         raise source.error(
-            f"the sheets {listing([table.source.sheet or '' for table in tables])} could each "
-            f'hold the {subject.plural}; name one "{subject.plural}", or choose with '
-            f"--{subject.plural}-sheet"
+            f"the sheets {listing([table.source.sheet or '' for table in best])} could each "
+            f'hold the {subject.plural}; name one "{subject.plural}", or {source.remedy("sheet")}'
         )
-    return tables[0] if tables else Table([], source)
+    if others := [table.source.sheet or "" for table in tables.get(1, []) if table is not best[0]]:
+        best[0].source.note(
+            f"was read, and not {listing(others)}; to change that, {source.remedy('sheet')}"
+        )
+    return best[0]
 
 
-def _resumed(head: list[Row], rest: Iterator[Row], reader: _SheetReader) -> Iterator[Row]:
-    yield from chain(head, rest)
-    reader.note_hidden_rows()
+def _fit(head: list[Row], subject: Subject, source: Source) -> int:
+    """2 for a sheet with a header that is known exactly, 1 for one known loosely, or else 0."""
+    if (at := find_header(head, subject, source)) is None:
+        return 0
+    fields = (value_field(cell, subject.plural) for cell in head[at][1])
+    return 1 + any(field and field[1] < LOOSE for field in fields)
+
+
+def _resumed(
+    head: list[Row], rest: Iterator[Row], reader: _SheetReader, part: str
+) -> Iterator[Row]:
+    yield from head
+    reader.require_within_limit(part)
+    yield from rest
+    reader.note_doubts()

@@ -10,8 +10,42 @@ from app.service.schemas.requests import Bid, Job
 _Name = Annotated[Id, StringConstraints(max_length=1000)]
 
 
-class Upload(Strict):
-    """A CSV, TSV, xlsx or JSON file. Give a hint only where the file leaves something open."""
+class FileHints(Strict):
+    """A file's name, and what its owner says about it."""
+
+    name: _Name
+    """The file's name, for messages."""
+    encoding: _Name | None = None
+    """Such as cp1251."""
+    decimal: Literal[".", ","] | None = None
+    delimiter: Annotated[Id, StringConstraints(max_length=1)] | None = None
+    sheet: _Name | None = None
+    """A workbook's sheet, or the key of a list in JSON."""
+    id_column: _Name | None = None
+    """The column of job ids or bidders. Any column is named by its header, or as `#2`."""
+    value_column: _Name | None = None
+    """The column of sizes or costs."""
+    capacity_column: _Name | None = None
+    speed_column: _Name | None = None
+    ignore_columns: Annotated[list[_Name], Field(max_length=100)] | None = None
+    skip_rows: Annotated[int, Field(ge=0, le=1_000_000)] | None = None
+    """How many rows at the top to pass over. 0 says that none of them is a count."""
+    number_rows: bool = False
+    """Name the rows by their place, and read no ids."""
+    totals: Literal["keep", "drop"] | None = None
+    """Whether to keep or drop the rows that look like totals."""
+    quantity: Literal["split", "multiply", "ignore"] | None = None
+    """Whether a row's quantity makes that many jobs, multiplies its size or means nothing."""
+    duration_unit: Literal["seconds", "minutes", "hours"] | None = None
+    """What durations such as 1:30:00 are counted in. Seconds by default."""
+    objective: _Name | None = None
+    """The auction's kind of objective. Under `least_cost`, any column of speeds is read."""
+    wording: Literal["api", "console"] = "api"
+    """Whether messages name these fields, or the console's controls."""
+
+
+class Upload(FileHints):
+    """A CSV, TSV, xlsx, JSON or JUnit XML file. Give a hint only where it leaves something open."""
 
     model_config = ConfigDict(
         json_schema_extra={
@@ -19,23 +53,38 @@ class Upload(Strict):
         }
     )
 
-    name: _Name
-    """The file's name, for messages."""
     content: str
-    """Its bytes, in base64."""
-    encoding: _Name | None = None
-    """Such as cp1251."""
-    decimal: Literal[".", ","] | None = None
-    delimiter: Annotated[Id, StringConstraints(max_length=1)] | None = None
-    sheet: _Name | None = None
-    id_column: _Name | None = None
-    """The header of the column of job ids or bidders."""
-    value_column: _Name | None = None
-    """The header of the column of sizes or costs."""
+    """The file's bytes, in base64."""
+
+
+class ColumnUse(Reply):
+    """What became of one column."""
+
+    position: int
+    """From 1."""
+    header: str
+    """Empty if it has none."""
+    field: str | None
+    """What it was read as, such as `size`. Null if it was ignored."""
+
+
+class Reading(Reply):
+    """What was read from a file, for its owner to check."""
+
+    summary: str
+    """All of the following, in one line."""
+    count: int
+    total: float | None
+    """The sum of the sizes. Null for bids."""
+    time_unit: str | None
+    """The unit of time that the sizes are in, or that the costs are per, if the file says."""
+    sheet: str | None
+    columns: list[ColumnUse]
 
 
 class _Table(Reply):
     notes: list[str] = Field(description="Readings that are likely but not certain.")
+    reading: Reading
 
 
 class JobTable(_Table):
@@ -48,3 +97,15 @@ class BidTable(_Table):
     """The bids in a file."""
 
     bids: list[Bid]
+
+
+class TablePreview(Reply):
+    """A file's first rows as they stand, to choose a sheet and columns from."""
+
+    sheets: list[str]
+    """A workbook's visible sheets, or the keys of the lists in JSON."""
+    sheet: str | None
+    """The one shown. Null, with no rows, if one must be chosen first."""
+    header: list[str]
+    """One for each of the first 100 columns, empty where it has none."""
+    rows: list[list[str]]

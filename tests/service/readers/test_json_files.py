@@ -48,7 +48,7 @@ def test_options_that_are_passed_over_are_announced():
         ('{"a": true}', "entry 1: the size is true"),
         ('{"a": NaN}', "entry 1: the size is NaN"),
         ('{"a": null}', "entry 1: has no size"),
-        ('{"a": [1, 2]}', "entry 1: the size is a list"),
+        ('{"a": {"size": [1]}, "b": 2}', "entry 1: the size is a list"),
         ('{"a": -1}', "entry 1: .* is negative"),
         ('{"a": 1e999}', "entry 1: .* not a finite number"),
         ('{"a": ' + "9" * 5000 + "}", "entry 1: .* is not a number"),

@@ -51,7 +51,7 @@ def test_a_guessed_code_page_is_announced():
 )
 def test_other_code_pages_are_asked_for_and_then_read(name, encoding):
     data = f"id,size\nplain,1\n{name},2\n".encode(encoding)
-    with pytest.raises(InputError, match=r"jobs.csv, row 3: .*--encoding"):
+    with pytest.raises(InputError, match=r"jobs.csv, row 3: .*--jobs-encoding"):
         jobs(data)
     assert jobs(data, encoding=encoding)[1] == {"id": name, "size": 2}
 
@@ -147,8 +147,8 @@ def test_rows_without_ids_are_numbered_in_sorting_order():
         ("id,size\na,1e31\n", "row 2: .* 1e30"),
         ("id,size\na,NaN\n", 'row 2: the size "NaN" is not a number'),
         ("id,size\na,1_000\n", "row 2: .* is not a number"),
-        ("id,size\na,5 ms\n", "row 2: .* without a unit"),
-        ("id,size\na,0:01:30\n", "row 2: .* is not a number"),
+        ("id,size\na,5 kg\n", "row 2: .* without a unit"),
+        ("id,size\na,0:01:75\n", "row 2: .* is not a number"),
         ("id,size\na," + "9" * 5000, "row 2: .* is not a number"),
         ('id,size,note\na,1,"open\nb,2,x\n', "row 2: has a quote that does not close"),
         ("a,n/a\nb,2\n", 'row 1: "a", "n/a" is neither a known header nor a job'),
@@ -156,7 +156,6 @@ def test_rows_without_ids_are_numbered_in_sorting_order():
         ("a,1,2\nb,3,4\n", "row 1: .* is neither a known header nor a job"),
         ("a,1\nid,size\nz,2\n", "row 1: looks like an entry, but stands above the header"),
         ("id,duration,weight\na,1,2\n", 'row 1: "duration", "weight" could each be the size'),
-        ("team,owner,size\na,b,2\n", "row 1: it is unclear which .* holds the id"),
         ("id,size\na,1\nb,2\nTotal,3.5\n", 'row 4: "Total" looks like a total'),
         ("p p_cmax 3 2\n9 13 9 0\n", "is a p_cmax benchmark instance"),
         ("id,size\na\0b,1\n", "row 2: holds a NUL"),
@@ -216,13 +215,14 @@ def test_bids_have_a_cost_or_a_speed():
         ("bidder,cost,speed\na,1,2\n", "row 2: has both a cost and a speed"),
         ("bidder,cost\na,0\n", 'row 2: the cost "0" must be positive'),
         ("bidder,cost\na,$2\nb,€2\n", "row 3: .* use one currency"),
-        ("bidder,rate\na,2\n", "row 1: .* is neither a known header"),
+        ("team,owner,cost\na,b,2\n", "row 1: it is unclear which .* holds the bidder"),
+        ("bidder,score\na,2\n", "row 1: .* is neither a known header"),
         (CLEAN, "row 1: .* is neither a known header"),
     ],
 )
 def test_bad_bids(text, message):
     with pytest.raises(InputError, match=message):
-        read_bids(text.encode(), "bids.csv")
+        read_bids(text.encode(), "bids.csv", objective="makespan")
 
 
 @settings(max_examples=300, derandomize=True, deadline=None, database=None)
@@ -241,7 +241,7 @@ def test_whatever_the_csv_module_writes_is_read_back_or_called_ambiguous(written
         outcome = {job["id"]: job["size"] for job in jobs(text.getvalue())}
     except InputError as error:
         outcome = error.message
-    assert outcome == written or (delimiter != "," and "set --decimal" in outcome)
+    assert outcome == written or (delimiter != "," and "give --jobs-decimal" in outcome)
 
 
 PIECES = [b"id", b"size", b"1", b"1.234", b"total", b"sep=", b"\xff\xfe", b"\xe9", b"\0", b"null"]

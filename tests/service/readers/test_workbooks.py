@@ -3,7 +3,7 @@
 import io
 import random
 import zipfile
-from datetime import date, time
+from datetime import date
 
 import openpyxl
 import pytest
@@ -114,7 +114,6 @@ def test_hidden_rows_are_read_and_announced():
 @pytest.mark.parametrize(
     ("row", "message"),
     [
-        (("a", time(0, 1, 30)), 'the size "00:01:30" is not a number'),
         (("a", date(2025, 5, 1)), 'the size "2025-05-01" is not a number'),
         (("a", True), 'the size "TRUE" is not a number'),
         (("a", "=6*7"), "the size is a formula that was saved without its value"),

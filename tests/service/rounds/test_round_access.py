@@ -22,6 +22,8 @@ OPERATIONS = {
     "POST /v1/plans": ("any buyer", 200, {"jobs": JOBS, "bidder_count": 2}),
     "POST /v1/tables/jobs": ("any buyer", 200, UPLOAD),
     "POST /v1/tables/bids": ("any buyer", 200, UPLOAD),
+    "POST /v1/tables/jobs/preview": ("any buyer", 200, UPLOAD),
+    "POST /v1/tables/bids/preview": ("any buyer", 200, UPLOAD),
     "POST /v1/rounds": ("any buyer", 201, TERMS),
     "GET /v1/rounds": ("any buyer", 200, None),
     "GET /v1/rounds/{id}": ("owner or bidder", 200, None),
