@@ -86,7 +86,6 @@ def test_bad_input_is_named_and_nothing_typed_is_lost(server, visit):
     expect(page.get_by_text("Add some jobs first")).to_be_visible()
     choose_file(page, "jobs", "may.csv", f"id;size\n{RUSSIAN};2,5\n".encode("cp1251"))
     expect(page.get_by_role("region", name="Jobs")).to_contain_text("may.csv, row 2")
-    page.get_by_text("Reading options").first.click()
     page.get_by_label("Encoding").first.fill("cp1251")
     type_rows(page, "Bids", "bidder,cost\nnorth,2")
     assert rows_of(page, "Jobs") == [[RUSSIAN, "2.5"]]

@@ -16,7 +16,9 @@ const invitation = invitationCard();
 const options = optionsCard();
 
 async function runAuction() {
-  const json = { jobs: await jobs.rows(), bids: await bids.rows(), ...options.read() };
+  const terms = options.read();
+  const kind = terms.objective?.kind ?? "makespan";
+  const json = { jobs: await jobs.rows(), bids: await bids.rows(kind), ...terms };
   const auction = await call("POST", "auctions", { json, wait: 0 });
   location.hash = `/auctions/${auction.id}`;
 }

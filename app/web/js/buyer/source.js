@@ -1,10 +1,11 @@
 // A panel that takes jobs or bids, typed, pasted or as a file, and has the service read them.
 
 import { fill, h, id } from "../shared/dom.js";
-import { costOf, count, number } from "../shared/format.js";
-import { idColumn, JOB_COLUMNS, numberColumn, pagedTable } from "../shared/table.js";
+import { number } from "../shared/format.js";
+import { idColumn, JOB_COLUMNS, pagedTable } from "../shared/table.js";
 import { button, card, errorBox, notice, stack } from "../shared/widgets.js";
-import { hintFields, readFile } from "./upload.js";
+import { ReadingOptions } from "./reading-options.js";
+import { previewFile, readFile } from "./upload.js";
 
 // Browsers lay out a text area whole, and stall on much more than this.
 const LONGEST_TEXT = 50_000;
@@ -14,26 +15,49 @@ const KINDS = {
   jobs: {
     title: "Jobs",
     placeholder: "id,size\nrender,7\nencode,2.5",
-    advice: "Paste rows, or drop a CSV, TSV, xlsx or JSON file here.",
-    columns: JOB_COLUMNS,
-    headers: ["ids", "sizes"],
-    sumUp: (jobs) =>
-      `${count(jobs.length, "job")} of total size ${number(jobs.reduce((sum, job) => sum + job.size, 0))}`,
+    advice: "Paste rows, or drop a CSV, TSV, xlsx, JSON or JUnit XML file here.",
+    columns: () => JOB_COLUMNS,
   },
   bids: {
     title: "Bids",
     placeholder: "bidder,cost\nnorth,2\nsouth,3",
-    advice: "One row per bidder, with its cost per unit of work or its speed.",
-    columns: [idColumn("Bidder", (bid) => bid.bidder), numberColumn("Cost", costOf)],
-    headers: ["bidders", "costs"],
-    sumUp: (bids) => count(bids.length, "bid"),
+    advice: "One row per bidder, with its cost per unit of work, and any speed or capacity.",
+    columns: (bids) => [
+      idColumn("Bidder", (bid) => bid.bidder),
+      ...Object.entries({ cost: "Cost", speed: "Speed", capacity: "Capacity" })
+        .filter(([name]) => bids.some((bid) => name in bid))
+        .map(([name, title]) => ({
+          title,
+          numeric: true,
+          cell: (bid) => (name in bid ? h("span", { title: bid[name] }, number(bid[name])) : ""),
+        })),
+    ],
   },
 };
+
+const hasBoth = (bid) => "cost" in bid && "speed" in bid;
+
+// Each panel's unit of time, since the sizes and the costs must agree on it.
+const timeUnits = {};
+const unitClash = notice("warn");
+
+function compareUnits(kind, unit) {
+  timeUnits[kind] = unit;
+  const { jobs, bids } = timeUnits;
+  const clash = Boolean(jobs && bids) && jobs !== bids;
+  fill(
+    unitClash,
+    clash &&
+      `The sizes are in ${jobs}, but the costs are per ${bids.slice(0, -1)}. Payments are right only if both use one unit. For durations such as 1:30:00, set "Count durations in" under the jobs.`,
+  );
+}
 
 export class Source {
   #kind;
   #file = null;
   #reading = null;
+  #outcome = null;
+  #previewed = null;
   #timer;
   #text;
   #hints;
@@ -43,9 +67,10 @@ export class Source {
   #errors = errorBox();
 
   constructor(kind) {
-    const { title, placeholder, headers } = KINDS[kind];
+    const { title, placeholder } = KINDS[kind];
     this.#kind = kind;
-    this.#hints = hintFields(headers, () => this.#changed(0));
+    this.#hints = new ReadingOptions(kind, () => this.#changed(0));
+    this.#hints.element.addEventListener("toggle", () => this.#showFirstRows());
     this.#text = h("textarea", {
       rows: 11,
       placeholder,
@@ -65,8 +90,9 @@ export class Source {
       [title, this.#remove, upload],
       picker,
       this.#text,
-      this.#preview,
       this.#summary,
+      this.#preview,
+      kind === "bids" && unitClash,
       this.#errors,
       this.#hints.element,
     );
@@ -82,8 +108,8 @@ export class Source {
     this.#use(long ? new File([text], name) : null);
   }
 
-  /** The rows, shaped as the API takes them. */
-  async rows() {
+  /** The rows, shaped as the API takes them. Bids are checked against the kind of objective. */
+  async rows(objective) {
     clearTimeout(this.#timer);
     if (this.#isEmpty()) {
       this.#text.focus();
@@ -91,11 +117,11 @@ export class Source {
         `Add some ${this.#kind} first: paste them, upload a file or load an example.`,
       );
     }
-    const file = this.#file ?? new File([this.#text.value], `pasted ${this.#kind}`);
-    const reading = (this.#reading ??= readFile(this.#kind, file, this.#hints.read()));
+    const reading = (this.#reading ??= this.#read());
     try {
-      const { [this.#kind]: rows, notes } = await reading;
-      if (reading === this.#reading) this.#report(KINDS[this.#kind].sumUp(rows), { rows, notes });
+      const { [this.#kind]: rows, notes, reading: read } = await reading;
+      if (reading === this.#reading) this.#report(read.summary, { rows, notes, read });
+      if (objective && objective !== "least_cost") this.#refuseLimits(rows, read);
       return rows;
     } catch (error) {
       if (reading === this.#reading) {
@@ -106,26 +132,63 @@ export class Source {
     }
   }
 
+  /** Another objective would give a bidder more work than it says it can do. */
+  #refuseLimits(bids, { columns }) {
+    const field = bids.some((bid) => "capacity" in bid) ? "capacity" : bids.some(hasBoth) && "speed";
+    if (!field) return;
+    const { header, position } = columns.find((column) => column.field === field);
+    throw new Error(
+      `The bids have a ${field} beside the cost, which counts only if you ask for the least cost. Choose that objective, or tick "${header || `Column ${position}`}" under "Columns to ignore" below.`,
+    );
+  }
+
+  async #read() {
+    return readFile(this.#kind, this.#contents(), this.#hints.read());
+  }
+
+  #contents() {
+    return this.#file ?? new File([this.#text.value], `pasted ${this.#kind}`);
+  }
+
   #isEmpty() {
     return !this.#file && !this.#text.value.trim();
   }
 
-  #report(summary, { rows, notes = [], error } = {}) {
+  #report(summary, { rows, notes = [], read, error } = {}) {
     const { title, columns } = KINDS[this.#kind];
     fill(
       this.#summary,
       this.#file && [h("strong", {}, id(this.#file.name)), summary && ": "],
       summary,
     );
-    const preview = this.#file && rows && pagedTable(title, columns, rows, { pageSize: 5 });
+    const preview = this.#file && rows && pagedTable(title, columns(rows), rows, { pageSize: 5 });
     fill(
       this.#preview,
       preview,
       notes.map((note) => notice("warn", note)),
     );
     fill(this.#errors, error);
+    compareUnits(this.#kind, read?.time_unit);
     this.#text.ariaInvalid = error ? "true" : null;
-    if (error || notes.length > 0) this.#hints.element.hidden = false;
+    this.#hints.element.hidden = this.#isEmpty();
+    if ([error, ...notes].some((message) => message?.includes('" below')))
+      this.#hints.element.open = true;
+    if (!read && !error) this.#outcome = null;
+    else if (!read || read !== this.#outcome?.read) this.#outcome = { read };
+    this.#showFirstRows();
+  }
+
+  /** Fetch the preview only while it can be seen, since it sends the file once more. */
+  async #showFirstRows() {
+    const outcome = this.#outcome;
+    if (!outcome || outcome === this.#previewed || !this.#hints.element.open) return;
+    this.#previewed = outcome;
+    try {
+      const preview = await previewFile(this.#kind, this.#contents(), this.#hints.read());
+      if (outcome === this.#outcome) this.#hints.show(preview, outcome.read);
+    } catch {
+      // A hint that is not valid has been shown as the reading's error.
+    }
   }
 
   #changed(pause) {
@@ -139,7 +202,6 @@ export class Source {
   #use(file) {
     this.#file = file;
     this.#hints.clear();
-    this.#hints.element.hidden = !file;
     this.#text.hidden = Boolean(file);
     this.#remove.hidden = !file;
     this.#changed(0);

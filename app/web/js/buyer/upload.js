@@ -1,7 +1,5 @@
 // Has the service read a file, with the same readers and hints as the command line.
 
-import { h } from "../shared/dom.js";
-import { field, fold, hint, menu } from "../shared/widgets.js";
 import { call } from "./service.js";
 
 function base64Of(file) {
@@ -13,39 +11,21 @@ function base64Of(file) {
   });
 }
 
-/** Resolves to {notes} and either {jobs} or {bids}. */
-export async function readFile(kind, file, hints) {
-  const json = { name: file.name, content: await base64Of(file), ...hints };
-  return call("POST", `tables/${kind}`, { json });
+async function send(path, file, hints) {
+  const json = { name: file.name, content: await base64Of(file), wording: "console", ...hints };
+  try {
+    return await call("POST", path, { json });
+  } catch (error) {
+    if (error.status === 413)
+      error.message = `${file.name} is larger than this service takes; keep only the needed columns, or ask the service's operator to raise its limit.`;
+    throw error;
+  }
 }
 
-/** Fields for what a file may leave open, under the given names of its two columns. */
-export function hintFields([idName, valueName], onchange) {
-  const text = () => h("input", { placeholder: "Automatic", autocapitalize: "off" });
-  const choice = (...choices) => menu([["", "Automatic"], ...choices]);
-  const controls = {
-    id_column: [`Header of the ${idName}`, text()],
-    value_column: [`Header of the ${valueName}`, text()],
-    decimal: ["Decimal mark", choice([".", "Point"], [",", "Comma"])],
-    delimiter: [
-      "Delimiter",
-      choice([",", "Comma"], [";", "Semicolon"], ["\t", "Tab"], ["|", "Bar"], [" ", "Space"]),
-    ],
-    encoding: ["Encoding", text()],
-    sheet: ["Sheet", text()],
-  };
-  const fields = Object.values(controls).map(([label, control]) => field(label, control));
-  const chosen = () =>
-    Object.entries(controls)
-      .map(([name, [, control]]) => [name, control.value])
-      .filter(([, value]) => value);
-  return {
-    element: fold(
-      "Reading options",
-      hint("Where a message names an option, such as --decimal, set it here."),
-      h("div", { class: "fields", onchange }, fields),
-    ),
-    read: () => Object.fromEntries(chosen()),
-    clear: () => Object.values(controls).forEach(([, control]) => (control.value = "")),
-  };
-}
+/** Resolves to {notes, reading} and either {jobs} or {bids}. Every column of speeds is read. */
+export const readFile = (kind, file, hints) =>
+  send(`tables/${kind}`, file, { objective: "least_cost", ...hints });
+
+/** Resolves to {sheets, sheet, header, rows}, or to null if the file does not open at all. */
+export const previewFile = (kind, file, hints) =>
+  send(`tables/${kind}/preview`, file, hints).catch(() => null);
