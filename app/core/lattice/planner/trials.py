@@ -11,20 +11,20 @@ from fractions import Fraction
 import numpy as np
 
 from app.core.lattice.recipe import LatticeSpec
-from app.core.objectives import LpNorm, is_bottleneck
+from app.core.objectives import is_bottleneck
 from app.core.search.bottleneck.curves import Winner, optimum
 from app.core.search.bottleneck.id_order import IdOrder
 from app.core.search.bottleneck.loads import Costs
 from app.core.search.bottleneck.rows import make_rows
 from app.core.search.bottleneck.thresholds import tighten, walk
 from app.core.search.bottleneck.union import Search, Union
-from app.core.search.chains import Chain, Cutting, LatticeTooLargeError, make_chains
+from app.core.search.chains import Cutting, LatticeTooLargeError, make_chains
+from app.core.search.sums.cost import operations_for_layout
 from app.core.search.sums.layout import make_layout
 from app.core.topology import PlanRequest
 
 _SAMPLED_STEPS = 10
 _EFFORT_PER_STEP = 3000  # Outside the kernels.
-_EFFORT_PER_EXACT_STATE = 25_000
 _EFFORT_PER_TRIAL = 500_000
 _EFFORT_PER_ROW = 20_000  # At the very least.
 _MAX_ENTRIES = 8_000_000  # Rows, or for sums states, times bidders.
@@ -78,7 +78,7 @@ class Trial:
             return
         limit = min(_MAX_ENTRIES // max(bidders, 64), 1000 + int(most_effort / _EFFORT_PER_ROW))
         if not is_bottleneck(objective):
-            self.operations = _sum_effort(request, chains, limit)
+            self.operations = operations_for_layout(request, make_layout(chains, limit))
             if self.operations > most_effort:
                 return
         for is_cover in sides:
@@ -134,26 +134,3 @@ def _curve_effort(search: Search, costs: Costs, winner: Winner, most_effort: flo
             operations = int(search.query.operations[0]) - before + count * _EFFORT_PER_STEP
             estimates.append(operations * search.total / abs(work - int(steps[count - 1, 2])))
     return max(float(np.mean(estimates or [0])), least / 4)
-
-
-def _sum_effort(request: PlanRequest, chains: list[Chain], limit: int) -> float:
-    layout = make_layout(chains, limit)
-    body, groups = len(layout.prefix_below), len(layout.groups.work)
-    pairs = float(np.prod(layout.groups.positions + 1, axis=1).sum())
-    beyond = float(np.maximum(0, np.arange(body) + 1 - layout.prefix_below).sum())
-    layer = pairs * (body * (4 * math.log2(body) + 15) + 2 * beyond)
-    exact = _EFFORT_PER_EXACT_STATE * body * math.sqrt(groups)
-    return (
-        2 * request.bidder_count * layer + (body * groups) ** 2 * _effort_per_edge(request) + exact
-    )
-
-
-def _effort_per_edge(request: PlanRequest) -> float:
-    """Doubles dismiss an edge at once. Where they may not tell edges apart, it costs far more."""
-    objective, total = request.options.objective, int(request.sizes.sum())
-    if not isinstance(objective, LpNorm):
-        return 10 if total > 2**40 else 0.5  # Equal bids tie on a linear piece, past 53 bits.
-    giant = int(request.sizes[-1]) * request.bidder_count / total
-    # One job's term can drown all others, and near p = 1 equal bids all but tie.
-    drowns = float(objective.p) * math.log10(giant) > 8
-    return 500 if drowns or objective.p < 1.00001 else 0.5
