@@ -13,6 +13,7 @@ from app.core.lattice import proofs
 from app.core.lattice.recipe import MAX_CHAINS, LatticeSpec, size_classes, state_limit
 from app.core.objectives import is_bottleneck
 from app.core.search.chains import ChainSpec
+from app.core.search.sums.cost import operations_for_chains
 from app.core.topology import PlanRequest
 
 # The most work, in the planner's units, that a proof may cost: a few minutes on one core.
@@ -100,8 +101,7 @@ def _operations(request: PlanRequest, recipe: LatticeSpec) -> float:
     if (rows if is_search else states) > state_limit(bidders):
         return math.inf
     if not is_search:
-        pairs = math.prod((length + 1) * (length + 2) // 2 for length in lengths[:-1])
-        return 120.0 * bidders * pairs * (lengths[-1] + 1) + states**2 / 2
+        return operations_for_chains(request, lengths)
     # A frontier is at most as wide as the lattice less its longest chain.
     width = states / (max(lengths) + 1)
     steps = min(states, max(lengths) * math.sqrt(width))
