@@ -13,6 +13,7 @@ from app.core.objectives import is_bottleneck
 from app.core.search.bottleneck.all_subsets import AllSubsets, Subsets, make_subsets
 from app.core.search.bottleneck.curves import solve_bottleneck
 from app.core.search.chains import Chain, Cutting, chain_per_size
+from app.core.search.sums.cost import operations_for_chains
 from app.core.search.sums.curves import solve_sums
 from app.core.search.sums.layout import Layout, make_layout
 from app.core.topology import Plan, PlanRequest, Topology
@@ -34,9 +35,17 @@ def _search_size(request: PlanRequest) -> float:
         search = max(busy, 4) * (1 + request.bidder_count / 100) / 450_000
         per_dust_step = 3e-8 if request.options.objective.kind == "cover" else 2e-9
         return subsets * (search + _dust_steps(request.sizes) * per_dust_step)
-    *others, longest = sorted(counts)
-    edges = math.prod((count + 1) * (count + 2) / 2 for count in others) * 3 * longest
-    return (edges * request.bidder_count + subsets**2 / 20) / 3e7
+    return operations_for_chains(request, sorted(counts)) / 3e9
+
+
+def _is_always_accepted(request: PlanRequest) -> bool:
+    """Sum auctions that stored records may hold, so that no estimate may refuse them."""
+    counts: list[int] = sorted(np.unique(request.sizes, return_counts=True)[1].tolist())
+    if is_bottleneck(request.options.objective) or len(counts) > _MAX_SIZES:
+        return False
+    subsets = math.prod(count + 1 for count in counts)
+    edges = math.prod((count + 1) * (count + 2) / 2 for count in counts[:-1]) * 3 * counts[-1]
+    return (edges * request.bidder_count + subsets**2 / 20) / 3e7 <= 40
 
 
 def _dust_steps(sizes: Ints) -> int:
@@ -56,7 +65,7 @@ def can_plan(request: PlanRequest) -> bool:
 
 
 def choose(request: PlanRequest) -> dict[str, Any]:
-    if not can_plan(request):
+    if not (can_plan(request) or _is_always_accepted(request)):
         raise TooLargeError(
             "engine",
             f"`exact` cannot finish {len(request.sizes)} jobs of these sizes on "
