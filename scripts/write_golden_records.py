@@ -7,8 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from app import core
+from app.core.topology import PLANNER_VERSION
 from app.service.records.format import FORMAT_VERSION, make_record
 from app.service.schemas import AuctionRequest, validate
+from app.service.stored_plan import StoredPlan
 
 FOLDER = Path(__file__).resolve().parents[1] / "tests" / "cli" / "golden"
 
@@ -50,16 +52,15 @@ def main() -> None:
     )
     replace = parser.parse_args().replace
     FOLDER.mkdir(exist_ok=True)
-    versions = f"format{FORMAT_VERSION}-mechanism{core.MECHANISM_VERSION}"
+    versions = f"format{FORMAT_VERSION}-mechanism{core.MECHANISM_VERSION}-planner{PLANNER_VERSION}"
     for engine in JOB_COUNTS:
         for objective in OBJECTIVES:
             path = FOLDER / f"{versions}-{engine}-{objective['kind']}.json"
             if replace or not path.exists():
                 request = request_for(engine, objective)
                 result = core.solve(validate(AuctionRequest, request).to_auction())
-                record = make_record(
-                    request, result.plan.to_dict(), result.to_dict(), core.MECHANISM_VERSION
-                )
+                plan = StoredPlan(result.plan).to_dict()
+                record = make_record(request, plan, result.to_dict(), core.MECHANISM_VERSION)
                 path.write_text(json.dumps(record) + "\n")
                 print(f"Wrote {path.name}")
 

@@ -17,6 +17,7 @@ from app.service.money import result_fields
 from app.service.readers import printable
 from app.service.records.format import make_record
 from app.service.schemas import AuctionRequest
+from app.service.stored_plan import StoredPlan
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ def run_here(request: AuctionRequest, outputs: Outputs, quiet: bool) -> None:
         result = result_fields(auction, solved)
 
     def record() -> bytes:
-        plan = topology.plan.to_dict()
+        plan = StoredPlan(topology.plan).to_dict()
         document = make_record(_fields(request), plan, result, core.MECHANISM_VERSION)
         return exports.as_json(document).encode()
 

@@ -58,10 +58,12 @@ def verify(
     is_plain = verdict.plan == "derived" and not verdict.caveats
     verified = not verdict.differences and (is_plain or not strict)
     if print_json:
-        show(json.dumps({"verified": verified, **asdict(verdict)}, indent=2))
+        said = {name: part for name, part in asdict(verdict).items() if part or name != "notes"}
+        show(json.dumps({"verified": verified, **said}, indent=2))
     else:
         show(f"{_headline(verdict, verified)}\n{_PLAN_LINES[verdict.plan]}")
-        for title, findings in (("Differs", verdict.differences), ("Caveat", verdict.caveats)):
+        kinds = {"Differs": verdict.differences, "Caveat": verdict.caveats, "Note": verdict.notes}
+        for title, findings in kinds.items():
             for finding in findings[:_MOST_LISTED]:
                 show(f"{title}: {printable(finding)}")
             if len(findings) > _MOST_LISTED:

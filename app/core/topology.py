@@ -16,7 +16,8 @@ from app.core.objectives import Makespan, Objective
 
 # Raise this when the same plan and bids would give another result. Old records name theirs.
 MECHANISM_VERSION = 1
-# Raise this when the same request would get another plan. Records name theirs.
+# Raise this when the same request would get another plan, or the same schedule another
+# certificate. Records name theirs.
 PLANNER_VERSION = 2
 # Raise this when a plan's arrays get other names or contents. It only empties the caches.
 _ARRAYS_VERSION = 2

@@ -55,6 +55,9 @@ class SolverProcess:
     def plan(self, request: core.PlanRequest, check: Check) -> core.Topology:
         return self._call(check, solver_side.plan, request)
 
+    def replay(self, request: core.PlanRequest, stored: core.Plan, check: Check) -> core.Topology:
+        return self._call(check, core.replay, request, stored)
+
     def solve(
         self, auction: core.Auction, topology: core.Topology, threads: int, check: Check
     ) -> bytes:

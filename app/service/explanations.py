@@ -4,7 +4,8 @@ An award's curve starts at the bidder's own bid. The rest comes from a *probe*: 
 with that bid lowered until the bidder gets all the work that it can. A curve does not depend on
 where it starts, so the probe's curve is the whole one.
 
-A probe is queued like any auction, under an owner that no key stands for.
+A probe is queued like any auction, under an owner that no key stands for. It follows the plan that
+the auction stored, whatever the planner would choose or refuse today.
 """
 
 import hashlib
@@ -16,14 +17,16 @@ from typing import Any, Protocol
 
 import orjson
 
-from app.core.numbers import SMALLEST
+from app import core
+from app.core.numbers import SMALLEST, exact
 from app.service.auctions import Auctions
 from app.service.errors import NotFoundError, QueueFullError
+from app.service.intake import restore
 from app.service.json_text import to_json
 from app.service.ports import AuctionQueue, Evidence, Submission
-from app.service.rounds.terms import checked_auction
 from app.service.schemas import Allocation, Bid, CurveStep, Status
 from app.service.schemas.explanations import ExplainedStep, Explanation
+from app.service.stored_plan import StoredPlan, is_same_range
 
 _LEAST_BID = float(SMALLEST)
 # Fixed sentences, since a probe's own error may speak of rivals and their bids.
@@ -31,6 +34,10 @@ _FAILED = "What lower bids would have brought could not be worked out within the
 _UPGRADED = (
     "What lower bids would have brought cannot be worked out: the service has been upgraded "
     "since this auction, and now searches other schedules."
+)
+_REPLANNED = (
+    "This bid was above the reserve. The service has been upgraded since, so the steps below the "
+    "reserve may differ from what such a bid would have brought at the time."
 )
 
 
@@ -101,17 +108,23 @@ class Case:
     request: dict[str, Any] = field(repr=False)
     award: Allocation = field(repr=False)
     cost: float = field(repr=False)
+    is_within_reserve: bool = field(repr=False)
+    """If not, a lower bid adds to the bidder count, and so would have had another plan."""
 
     @classmethod
     def read(cls, evidence: Evidence, bidder: str) -> "Case":
         award, request = award_in(evidence.result, bidder), json.loads(evidence.request)
         own = next(bid for bid in request["bids"] if bid["bidder"] == bidder)
-        return cls(evidence, request, award, float(Bid(**own).exact_cost()))
+        cost, reserve = Bid(**own).exact_cost(), request.get("reserve_cost")
+        is_within_reserve = reserve is None or cost <= exact(reserve, "reserve_cost")
+        return cls(evidence, request, award, float(cost), is_within_reserve)
 
     @property
     def key(self) -> str:
         """Names this bidder's probe among those of the auction."""
-        return hashlib.sha256(self.award.bidder.encode()).hexdigest()
+        # An earlier release's probes named no plan, so one that was still queued ran on another.
+        suffix = " on its plan" * self.is_within_reserve
+        return hashlib.sha256(self.award.bidder.encode()).hexdigest() + suffix
 
     def probe(self) -> Submission:
         """Raises `InputError` if the bidder was above the reserve and the auction has no room."""
@@ -119,21 +132,41 @@ class Case:
         bids = [
             lowered if bid["bidder"] == self.award.bidder else bid for bid in self.request["bids"]
         ]
-        body = to_json(self.request | {"bids": bids, "curves": True})
-        auction = checked_auction(body)
-        return Submission(body, auction, len(auction.jobs), len(bids), idempotency_key=self.key)
+        request = self.request | {"bids": bids, "curves": True}
+        auction = restore("auction", to_json(request))
+        assert isinstance(auction, core.Auction)
+        plan = self._plan_for(auction)
+        body = to_json(request | ({"plan": plan.to_dict()} if plan else {}))
+        return Submission(
+            body, auction, len(auction.jobs), len(bids), idempotency_key=self.key, plan=plan
+        )
 
     def explain(self, status: Status, probed: Evidence | None = None) -> Explanation:
         """The explanation, given the probe's status and, once that is done, its evidence."""
         curve, reason = self.award.curve, None
         if probed and self._is_like(probed):
             curve = self._whole_curve(probed)
+            versions = {_plan_of(each).planner_version for each in (probed, self.evidence)}
+            reason = None if self.is_within_reserve or len(versions) == 1 else _REPLANNED
         elif status not in ("queued", "running"):
             status, reason = "failed", _UPGRADED if probed else _FAILED
         steps = explain_steps(curve or [], self.cost)
         return Explanation(
             bidder=self.award.bidder, cost=self.cost, status=status, reason=reason, steps=steps
         )
+
+    def _plan_for(self, probe: core.Auction) -> StoredPlan | None:
+        """The stored plan, or None if the probe has a bidder more and can get a plan for that."""
+        stored = _plan_of(self.evidence)
+        if self.is_within_reserve:
+            return stored
+        try:
+            core.check_plan(probe.plan_request)
+        except core.TooLargeError:
+            if stored.is_current:
+                raise
+            return stored  # The planner of its day may well have accepted it.
+        return None
 
     def _low_bid(self) -> float:
         """A power of ten at which all jobs weigh under half of the smallest one on any rival.
@@ -162,6 +195,9 @@ class Case:
         """Whether the probe ran as the auction would have, had the bidder bid that low."""
         if probed.mechanism_version != self.evidence.mechanism_version:
             return False
-        # A bidder from above the reserve adds to the bidder count, and so gets another plan.
-        was_admitted = self.cost <= (self.request.get("reserve_cost") or self.cost)
-        return not was_admitted or json.loads(probed.plan) == json.loads(self.evidence.plan)
+        plans = (_plan_of(each).plan for each in (probed, self.evidence))
+        return not self.is_within_reserve or is_same_range(*plans)
+
+
+def _plan_of(evidence: Evidence) -> StoredPlan:
+    return StoredPlan.from_dict(json.loads(evidence.plan))

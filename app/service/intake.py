@@ -10,6 +10,7 @@ from app import core
 from app.service.ports import Kind, Submission
 from app.service.schemas import AuctionRequest, MalformedJsonError, PlanTerms, load_json, validate
 from app.service.settings import MEGABYTE, Settings
+from app.service.stored_plan import StoredPlan
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -74,10 +75,19 @@ class Intake:
 
 def restore(kind: Kind, body: bytes) -> core.Auction | core.PlanRequest:
     """The task in a stored body. The limits applied when it was accepted, and do not now."""
+    return restore_with_plan(kind, body)[0]
+
+
+def restore_with_plan(
+    kind: Kind, body: bytes
+) -> tuple[core.Auction | core.PlanRequest, StoredPlan | None]:
+    """Also the plan that the task must follow. Only a probe has one: `Intake` refuses the field."""
+    data = load_json(body)
     if kind == "auction":
-        return validate(AuctionRequest, load_json(body)).to_auction()
-    terms = validate(PlanTerms, load_json(body))
-    return terms.to_plan_request(terms.bidder_count)
+        stored = data.pop("plan", None)
+        return validate(AuctionRequest, data).to_auction(), stored and StoredPlan.from_dict(stored)
+    terms = validate(PlanTerms, data)
+    return terms.to_plan_request(terms.bidder_count), None
 
 
 def check_id_length(name: str, field: str) -> None:

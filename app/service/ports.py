@@ -11,8 +11,9 @@ from dataclasses import dataclass, field
 from typing import Literal, Protocol, TypeAlias
 from uuid import uuid4
 
-from app.core import Auction, PlanRequest, Topology
+from app.core import Auction, Plan, PlanRequest, Topology
 from app.service.schemas import AuctionPage, AuctionSummary, Problem
+from app.service.stored_plan import StoredPlan
 
 Kind: TypeAlias = Literal["auction", "plan"]
 """A plan request is queued, limited and recovered like an auction, but is never listed."""
@@ -34,6 +35,8 @@ class Submission:
     fingerprint: str | None = None
     """With a key: a digest of what the body means."""
     id: str = field(default_factory=lambda: uuid4().hex)
+    plan: StoredPlan | None = None
+    """For a probe: the plan of the auction that it explains, which its body holds too."""
 
     @property
     def kind(self) -> Kind:
@@ -158,6 +161,8 @@ class Solver(Protocol):
     """A process with compiled kernels. If `check` raises, the process is killed."""
 
     def plan(self, request: PlanRequest, check: Check) -> Topology: ...
+
+    def replay(self, request: PlanRequest, stored: Plan, check: Check) -> Topology: ...
 
     def solve(self, auction: Auction, topology: Topology, threads: int, check: Check) -> bytes:
         """The result's JSON."""

@@ -17,7 +17,7 @@ from cachetools import TTLCache
 
 from app import core
 from app.service import errors
-from app.service.intake import restore
+from app.service.intake import restore_with_plan
 from app.service.ports import (
     Answer,
     AuctionQueue,
@@ -30,6 +30,7 @@ from app.service.ports import (
 )
 from app.service.schemas import PlanSummary
 from app.service.settings import MEGABYTE, Settings
+from app.service.stored_plan import StoredPlan
 from app.service.tracing import request_id
 
 log = logging.getLogger(__name__)
@@ -168,28 +169,31 @@ class Runner:
         def check() -> None:
             self._check(attempt)
 
-        task = self._task(attempt.claim)
+        task, stored = self._task(attempt.claim)
         request = task.plan_request if isinstance(task, core.Auction) else task
-        topology, cached = self._cache.fetch(
-            request.key, lambda: attempt.solver.plan(request, check), check
-        )
+        if stored and not stored.is_current:  # The cache holds only what today's planner chose.
+            topology, cached = attempt.solver.replay(request, stored.plan, check), False
+        else:
+            topology, cached = self._cache.fetch(
+                request.key, lambda: attempt.solver.plan(request, check), check
+            )
         if isinstance(task, core.Auction):
             threads = max(1, self._settings.cores // len(self._attempts))
             result = attempt.solver.solve(task, topology, threads, check)
         else:
             result = _summarise(topology, cached)
-        plan = json.dumps(topology.plan.to_dict()).encode()
+        plan = json.dumps(StoredPlan(topology.plan).to_dict()).encode()
         return Answer(result, plan, cached, time.monotonic() - attempt.started)
 
-    def _task(self, claim: Claim) -> core.Auction | core.PlanRequest:
+    def _task(self, claim: Claim) -> tuple[core.Auction | core.PlanRequest, StoredPlan | None]:
         with self._lock:
             submission = self._handed_over.pop(claim.id, None)
         if submission:
-            return submission.task
+            return submission.task, submission.plan
         body = self._queue.request(claim)
         if body is None:
             raise _RevokedError
-        return restore(claim.kind, body)
+        return restore_with_plan(claim.kind, body)
 
     def _check(self, attempt: _Attempt) -> None:
         now, limit = time.monotonic(), self._settings.time_limit_seconds

@@ -102,11 +102,48 @@ def test_the_last_digit_may_differ(record_of, verify):
 def test_a_plan_that_the_planner_no_longer_gives_is_replayed_and_called_so(record_of, verify):
     # As if `auto` had once taken the lattice for this auction.
     record = change(record_of("--engine lattice"), "request.engine", lambda _: "auto")
+    del record["planner_version"]
     said = verify(record)
     assert said.startswith("Verified for the record's own plan only")
     assert "Plan: REPLAYED" in said
     assert json.loads(verify(record, 1, "--strict --json"))["plan"] == "replayed"
     assert "total_payment" in verify(change(record, "result.total_payment", nudged), exit_code=1)
+
+
+@pytest.fixture
+def swapped(record_of):
+    """A consistent record of a plan that gives the cheapest bidder everything."""
+    record = record_of("--engine auto")
+    auction = read_record(record).request.to_auction()
+    step = {"jobs": len(auction.jobs), "order": "sorted", "grain": 10**9, "slack": None}
+    plan = core.Plan("lattice", 0, None, {"lattices": [[step]]})
+    result = core.solve(auction, topology=core.replay(auction.plan_request, plan))
+    loss = result.objective_value / record["result"]["objective_value"] - 1
+    assert loss > 0.5
+    return record | {"plan": result.plan.to_dict(), "result": result.to_dict()}, loss
+
+
+def test_a_swapped_plan_passes_silently_under_no_version(swapped, verify):
+    record, loss = swapped
+    own = record["planner_version"]
+    assert f"Differs: plan: is not what planner {own} gives" in verify(record, exit_code=1)
+    assert "upgrade Truespan" in verify(record | {"planner_version": own + 1}, exit_code=2)
+    record["planner_version"] = own - 1
+    assert f"{loss:.2%} worse than today's plan would give" in verify(record)
+    assert verify(record, 1, "--strict").startswith("NOT verified")
+
+
+@pytest.mark.parametrize("path", ["result", "result.allocations.1", "result.allocations.2.curve.0"])
+def test_an_unknown_field_in_the_result_is_refused(record_of, verify, path):
+    said = verify(change(record_of(), path, lambda part: part | {"bonus": 100}), exit_code=2)
+    assert ".bonus: is not a known field" in said
+
+
+def test_an_older_records_weaker_claim_is_no_caveat(record_of, verify):
+    record = record_of("--engine exact") | {"planner_version": 1}
+    record["result"]["proven_ratio"] = 1.5
+    assert "Note: result.proven_ratio: recorded 1.5, which holds" in verify(record, 0, "--strict")
+    assert len(json.loads(verify(record, 0, "--json"))["notes"]) == 1
 
 
 def test_a_replayed_plan_must_be_one_that_the_request_allows(record_of, verify):
@@ -140,6 +177,8 @@ def test_a_weaker_proof_stands(record_of, verify):
         ("format_version", 2, "format_version: is 2, and this release has 1; upgrade"),
         ("format_version", True, "format_version: is not a version number"),
         ("mechanism_version", 999, "mechanism_version: is 999, and this release has"),
+        ("planner_version", 0, "planner_version: is not a version number"),
+        ("planner_version", None, "planner_version: is not a version number"),
         ("plan", None, "record.json: plan: is not a JSON object"),
         ("request.bids.0.cost", -1, "bids[0].cost: must be positive"),
     ],

@@ -1,16 +1,23 @@
 """Recomputes a record, and says how far it can be believed."""
 
-import json
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from pydantic import ValidationError
+
 from app import core
+from app.core.topology import PLANNER_VERSION
 from app.service.digests import terms_digest
 from app.service.money import result_fields
+from app.service.records.certificate import Certificate
 from app.service.records.comparison import Comparison
+from app.service.records.findings import Findings
 from app.service.records.format import FORMAT_VERSION, Record
+from app.service.records.replanning import Replanning
 from app.service.schemas import AuctionResult, validate
+from app.service.schemas.parsing import describe
+from app.service.stored_plan import FIRST_PLANNER_VERSION
 
 
 @dataclass(frozen=True)
@@ -23,7 +30,9 @@ class Verdict:
     differences: list[str]
     """Where the record is wrong, or claims more than can be confirmed."""
     caveats: list[str]
-    """Where it may be right, but is not what this release would have written."""
+    """Where its schedule and payments may be right, but something else is in doubt or was wrong."""
+    notes: list[str] = field(default_factory=list)
+    """Where an older record is right, and this release can say more."""
 
 
 def read_record(document: Any) -> Record:
@@ -34,17 +43,33 @@ def read_record(document: Any) -> Record:
             "is missing, so this is no record; get one from /v1/auctions/{id}/record or from "
             "truespan run --record",
         )
-    for field, known in (
-        ("format_version", FORMAT_VERSION),
-        ("mechanism_version", core.MECHANISM_VERSION),
+    versions = {"planner_version": FIRST_PLANNER_VERSION} | document
+    for name, oldest, known in (
+        ("format_version", FORMAT_VERSION, FORMAT_VERSION),
+        ("mechanism_version", core.MECHANISM_VERSION, core.MECHANISM_VERSION),
+        ("planner_version", FIRST_PLANNER_VERSION, PLANNER_VERSION),
     ):
-        found = document.get(field)
+        found = versions.get(name)
         if type(found) is not int or found < 1:
-            raise core.InputError(field, "is not a version number; get the record again")
-        if found != known:
+            raise core.InputError(name, "is not a version number; get the record again")
+        if not oldest <= found <= known:
             remedy = "upgrade Truespan" if found > known else "use the release that wrote it"
-            raise core.InputError(field, f"is {found}, and this release has {known}; {remedy}")
-    return validate(Record, document)
+            raise core.InputError(name, f"is {found}, and this release has {known}; {remedy}")
+    record = validate(Record, document)
+    _refuse_unknown_fields(document["result"])
+    return record
+
+
+def _refuse_unknown_fields(result: dict[str, Any]) -> None:
+    """A reader would take them for verified, though nothing has compared them."""
+    try:
+        AuctionResult.model_validate(result, extra="forbid")
+    except ValidationError as error:
+        unknown = describe(error.errors(include_input=False)[0]).field
+        raise core.InputError(
+            f"result.{unknown}",
+            "is not a known field, so it cannot be checked; remove it, or upgrade Truespan",
+        ) from None
 
 
 def check_record(
@@ -57,19 +82,26 @@ def check_record(
 
     `receipt_digest` is a bidder's own copy of the terms' digest, which the record must match too.
     """
-    auction = record.request.to_auction()
-    topology = _derive(auction.plan_request, record)
-    origin: Literal["derived", "replayed"] = "derived" if topology else "replayed"
-    if topology is None:
-        try:
-            topology = core.replay(auction.plan_request, core.Plan(**record.plan.model_dump()))
-        except core.InputError as error:
-            return Verdict("unusable", [f"plan: cannot be followed ({error})"], [])
-    result = core.solve(auction, topology=topology, progress=progress)
+    auction, report = record.request.to_auction(), progress or (lambda share: None)
+    today = Replanning(record, auction, lambda done: report(part + (1 - part) * done))
+    part = 1.0 if today.derived or not record.is_older else 0.5  # A second solve may follow.
+    try:
+        topology = today.derived or core.replay(auction.plan_request, record.plan.to_plan())
+    except core.InputError as error:
+        return Verdict("unusable", [f"plan: cannot be followed ({error})"], [])
+    result = core.solve(auction, topology=topology, progress=lambda done: report(part * done))
     recomputed = AuctionResult.model_validate(result_fields(auction, result))
-    comparison = Comparison(record, topology.plan, recomputed)
-    differences = _check_terms(record, receipt_digest) + comparison.differences
-    return Verdict(origin, differences, comparison.caveats)
+
+    findings, version = Findings(_check_terms(record, receipt_digest)), record.planner_version
+    if not today.derived and record.is_older:
+        findings.caveats.append(
+            f"plan: names the older planner {version}; {today.compared(result)}"
+        )
+    elif not today.derived:
+        findings.differences.append(f"plan: is not what planner {version} gives for this request")
+    Comparison(record, findings).compare(topology.plan, recomputed)
+    Certificate(record, recomputed, today, auction.grid.is_rounded).judge(findings)
+    return Verdict("derived" if today.derived else "replayed", **vars(findings))
 
 
 def _check_terms(record: Record, receipt_digest: str | None) -> list[str]:
@@ -81,14 +113,3 @@ def _check_terms(record: Record, receipt_digest: str | None) -> list[str]:
         for source, claim in claims
         if claim is not None and claim != digest
     ]
-
-
-def _derive(request: core.PlanRequest, record: Record) -> core.Topology | None:
-    """The range that today's planner gives, if it is the record's."""
-    try:
-        topology = core.plan(request)
-    except core.TooLargeError:
-        return None
-    recipe = json.loads(json.dumps(topology.plan.recipe))
-    is_same = (topology.plan.engine, recipe) == (record.plan.engine, record.plan.recipe)
-    return topology if is_same else None

@@ -2,8 +2,10 @@
 
 from typing import Any
 
+from app.core.topology import PLANNER_VERSION, Plan
 from app.service.schemas import AuctionRequest, AuctionResult, Reply
 from app.service.schemas.fields import absent_if_none
+from app.service.stored_plan import FIRST_PLANNER_VERSION
 
 # Raise this when a field changes its meaning or a verifier must understand a new one.
 FORMAT_VERSION = 1
@@ -20,6 +22,9 @@ class RecordedPlan(Reply):
     recipe: dict[str, Any]
     """The engine's own parameters, from which the range can be built again."""
 
+    def to_plan(self) -> Plan:
+        return Plan(**self.model_dump())
+
 
 class Record(Reply):
     """All that `truespan verify` needs. It holds every bid."""
@@ -28,11 +33,18 @@ class Record(Reply):
     """The version of this layout."""
     mechanism_version: int
     """The version of the rules that turn a plan and bids into a result."""
+    planner_version: int = FIRST_PLANNER_VERSION
+    """The version of the planner that chose the plan, and of the proofs. Absent if it is 1."""
     request: AuctionRequest
     plan: RecordedPlan
     result: AuctionResult
     terms_digest: str | None = absent_if_none()
     """For a round's auction: the digest of the terms as they were when the round opened."""
+
+    @property
+    def is_older(self) -> bool:
+        """Whether it names a planner from before this release's."""
+        return self.planner_version < PLANNER_VERSION
 
 
 def make_record(
@@ -42,11 +54,15 @@ def make_record(
     mechanism_version: int,
     terms_digest: str | None = None,
 ) -> dict[str, Any]:
-    """A `Record` as JSON-ready data. The parts are taken as they are, so no number is rounded."""
+    """A `Record` as JSON-ready data. The parts are taken as they are, so no number is rounded.
+
+    `plan` is a `StoredPlan`'s data, which names its planner unless that is the first.
+    """
     return {
         "format_version": FORMAT_VERSION,
         "mechanism_version": mechanism_version,
+        **{name: plan[name] for name in plan.keys() & {"planner_version"}},
         "request": request,
-        "plan": plan,
+        "plan": {name: part for name, part in plan.items() if name != "planner_version"},
         "result": result,
     } | ({"terms_digest": terms_digest} if terms_digest else {})

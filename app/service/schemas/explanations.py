@@ -29,6 +29,6 @@ class Explanation(Reply):
     status: Status
     """That of the further solve, which finds the steps below `cost`."""
     reason: str | None
-    """Why that failed."""
+    """Why that failed, or why its steps are not exact."""
     steps: list[ExplainedStep]
     """Once `done`, from a bid next to 0 upward. Otherwise the award's own curve, if any."""

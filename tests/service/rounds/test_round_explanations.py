@@ -140,7 +140,10 @@ def test_a_busy_service_shows_the_awards_curve_meanwhile_and_still_closes_rounds
     assert waiting.award("south").json()["work"] == 9.5
 
 
-@pytest.mark.parametrize("change", [{"plan": b'{"engine": "newer"}'}, {"mechanism_version": 99}])
+OTHER_PLAN = b'{"engine": "newer", "states": 1, "proven_ratio": null, "recipe": {}}'
+
+
+@pytest.mark.parametrize("change", [{"plan": OTHER_PLAN}, {"mechanism_version": 99}])
 def test_a_solve_under_other_rules_is_not_passed_off_as_the_awards_curve(client, change):
     sealed = Round(client).with_bids()
     sealed.close()
