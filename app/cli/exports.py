@@ -1,18 +1,20 @@
-"""A result as JSON, and as CSV that a spreadsheet can open safely."""
+"""A result in the format that a file's name asks for."""
 
-import csv
-import io
 import json
-import re
-from collections.abc import Iterable
+import sys
+from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
-from app.service.schemas import AuctionRequest
+import typer
 
-# A spreadsheet that splits at semicolons or tabs starts a cell after them, quoted or not.
-_FORMULA_START = re.compile(
-    r'(?:^|(?<=[;\t\r\n]))(?=[ "\xa0]*+[-+=@\uff0b\uff0d\uff1d\uff20])|^(?=[\t\r\n])'
-)
+from app.cli.terminal import CommandError, show
+from app.core import InputError
+from app.service.exports import tables
+from app.service.exports.formats import csv_file, csv_text, xlsx_file
+from app.service.readers import printable
+from app.service.records.format import Record
+from app.service.schemas import AuctionRequest
 
 
 def as_json(document: dict[str, Any]) -> str:
@@ -20,42 +22,50 @@ def as_json(document: dict[str, Any]) -> str:
     return json.dumps(document, indent=2) + "\n"
 
 
-def awards_csv(request: AuctionRequest, result: dict[str, Any]) -> str:
-    """One row per bidder."""
-    costs = costs_of(request)
-    return _csv(
-        ("bidder", "cost", "job_count", "work", "load", "payment"),
-        (
-            (
-                share["bidder"],
-                costs[share["bidder"]],
-                len(share["jobs"]),
-                share["work"],
-                share["load"],
-                share["payment"],
-            )
-            for share in result["allocations"]
-        ),
-    )
+def check_endings(result: Path | None, schedule: Path | None) -> None:
+    for option, path, endings in (
+        ("--output", result, (".json", ".csv", ".xlsx")),
+        ("--schedule", schedule, (".csv", ".xlsx")),
+    ):
+        if path and path.suffix.lower() not in endings:
+            listed = f"{', '.join(endings[:-1])} or {endings[-1]}"
+            raise CommandError(f"{option}: give a name that ends in {listed}")
 
 
-def schedule_csv(request: AuctionRequest, result: dict[str, Any]) -> str:
-    """One row per job, in the order of the request."""
-    owners = {job: share["bidder"] for share in result["allocations"] for job in share["jobs"]}
-    return _csv(
-        ("id", "size", "bidder"), ((job.id, job.size, owners[job.id]) for job in request.jobs)
-    )
+@dataclass(frozen=True)
+class Exports:
+    request: AuctionRequest
+    result: dict[str, Any]
+    reasons: bool = True
+    """Whether the awards' CSV says why a bidder was left out."""
 
+    @classmethod
+    def of_record(cls, record: Record) -> "Exports":
+        """Refuses a result that is not of the record's request, since no table could show it."""
+        request, shares = record.request, record.result.allocations
+        has_its_bidders = {share.bidder for share in shares} == {bid.bidder for bid in request.bids}
+        won = [job for share in shares for job in share.jobs]
+        if not has_its_bidders or len(won) > len(set(won) & {job.id for job in request.jobs}):
+            raise InputError("result", "does not fit the request; check it with truespan verify")
+        return cls(request, record.result.model_dump())
 
-def costs_of(request: AuctionRequest) -> dict[str, float]:
-    return {bid.bidder: float(bid.exact_cost()) for bid in request.bids}
+    def result_file(self, path: Path) -> bytes:
+        if path.suffix.lower() == ".json":
+            return as_json(self.result).encode()
+        if path.suffix.lower() == ".xlsx":
+            return xlsx_file(tables.whole_result(self.request, self.result))
+        return csv_file(self._awards())
 
+    def schedule_file(self, path: Path) -> bytes:
+        table = tables.schedule(self.request, self.result)
+        return xlsx_file([table]) if path.suffix.lower() == ".xlsx" else csv_file(table)
 
-def _csv(header: tuple[str, ...], rows: Iterable[tuple[Any, ...]]) -> str:
-    text = io.StringIO()
-    csv.writer(text).writerow(header)
-    csv.writer(text, quoting=csv.QUOTE_NONNUMERIC).writerows(
-        [_FORMULA_START.sub("'", cell) if isinstance(cell, str) else cell for cell in row]
-        for row in rows
-    )
-    return text.getvalue()
+    def print_awards(self) -> None:
+        text = csv_text(self._awards())
+        if sys.stdout.isatty():
+            show("\n".join(map(printable, text.removesuffix("\r\n").split("\r\n"))))
+        else:
+            typer.echo(text.encode(), nl=False)
+
+    def _awards(self) -> tables.Table:
+        return tables.awards(self.request, self.result, reasons=self.reasons)

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from app.cli import service
+from app.cli.export import export
 from app.cli.run import run
 from app.cli.verify import verify
 
@@ -15,6 +16,7 @@ cli = typer.Typer(
 )
 cli.command("run")(run)
 cli.command("verify")(verify)
+cli.command("export")(export)
 cli.command("serve")(service.serve)
 cli.command("worker")(service.worker)
 cli.command("compile")(service.compile_kernels)

@@ -1,6 +1,5 @@
 """Runs a request, here or on a service, and hands its result to the user."""
 
-import sys
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass
@@ -10,11 +9,11 @@ from typing import Any
 import typer
 
 from app import core
-from app.cli import disk, exports
+from app.cli import disk
+from app.cli.exports import Exports, as_json, check_endings
 from app.cli.report import report
 from app.cli.terminal import FAILED, CommandError, Progress, say, show
 from app.service.money import result_fields
-from app.service.readers import printable
 from app.service.records.format import make_record
 from app.service.schemas import AuctionRequest
 from app.service.stored_plan import StoredPlan
@@ -33,12 +32,7 @@ class Outputs:
     def check(self, inputs: list[Path]) -> None:
         if self.print_json and self.print_csv:
             raise CommandError("--json and --csv both print; keep one, and use --output too")
-        for option, path, endings in (
-            ("--output", self.result, (".json", ".csv")),
-            ("--schedule", self.schedule, (".csv",)),
-        ):
-            if path and path.suffix.lower() not in endings:
-                raise CommandError(f"{option}: give a name that ends in {' or '.join(endings)}")
+        check_endings(self.result, self.schedule)
         if self.record == disk.STANDARD_INPUT:
             raise CommandError("--record: give a file's name")
         disk.check_destinations(filter(None, (self.result, self.schedule, self.record)), inputs)
@@ -55,7 +49,7 @@ def run_here(request: AuctionRequest, outputs: Outputs, quiet: bool) -> None:
     def record() -> bytes:
         plan = StoredPlan(topology.plan).to_dict()
         document = make_record(_fields(request), plan, result, core.MECHANISM_VERSION)
-        return exports.as_json(document).encode()
+        return as_json(document).encode()
 
     _deliver(request, result, record, outputs)
 
@@ -79,42 +73,26 @@ def _deliver(
     request: AuctionRequest, result: dict[str, Any], record: Callable[[], bytes], outputs: Outputs
 ) -> None:
     """Save, then print. Neither a full disk nor a closed pipe costs the other outputs."""
-
-    def result_file() -> bytes:
-        if outputs.result and outputs.result.suffix.lower() == ".json":
-            return exports.as_json(result).encode()
-        return _for_spreadsheets(exports.awards_csv(request, result))
-
+    # Programs rely on the six columns of an auction without a currency.
+    exports = Exports(request, result, reasons=request.currency is not None)
     all_saved = True
-    for path, content in (
-        (outputs.record, record),
-        (outputs.result, result_file),
-        (outputs.schedule, lambda: _for_spreadsheets(exports.schedule_csv(request, result))),
+    for path, content, private in (
+        (outputs.record, lambda _: record(), True),
+        (outputs.result, exports.result_file, False),
+        (outputs.schedule, exports.schedule_file, False),
     ):
         try:
             if path:
-                disk.save(path, content(), private=content is record)
-        except CommandError as error:
+                disk.save(path, content(path), private=private)
+        except (CommandError, core.TooLargeError) as error:
             say(str(error))
             all_saved = False
 
     if outputs.print_json:
-        typer.echo(exports.as_json(result), nl=False)
+        typer.echo(as_json(result), nl=False)
     elif outputs.print_csv:
-        _print_csv(exports.awards_csv(request, result))
+        exports.print_awards()
     else:
         show(report(request, result))
     if not all_saved:
         raise typer.Exit(FAILED)
-
-
-def _print_csv(text: str) -> None:
-    if sys.stdout.isatty():
-        show("\n".join(map(printable, text.removesuffix("\r\n").split("\r\n"))))
-    else:
-        typer.echo(text.encode(), nl=False)
-
-
-def _for_spreadsheets(text: str) -> bytes:
-    """Without the byte-order mark, Excel reads UTF-8 as the local code page."""
-    return text.encode("utf-8-sig")

@@ -6,8 +6,8 @@ from typing import Any
 
 from rich.cells import cell_len
 
-from app.cli.exports import costs_of
-from app.core.numbers import positive
+from app.service.currencies import DECIMALS
+from app.service.exports.tables import costs_of, left_out
 from app.service.readers import printable
 from app.service.schemas import AuctionRequest
 
@@ -24,9 +24,19 @@ _WIDEST_PADDING = 40
 def report(request: AuctionRequest, result: dict[str, Any]) -> str:
     """Lines are never wrapped or squeezed to a terminal's width, which would cut figures."""
     parts = [_awards(request, result), _summary(request, result)]
+    if heading := _heading(request):
+        parts.insert(0, heading)
     if request.curves:
         parts.append(_curves(result))
     return "\n\n".join(parts)
+
+
+def _heading(request: AuctionRequest) -> str:
+    lines = [request.title or "", *(request.description or "").splitlines()]
+    if request.currency or request.work_unit:
+        money = f" in {request.currency}" if request.currency else ""
+        lines.append(f"Costs are{money} per {request.work_unit or 'unit of work'}.")
+    return "\n".join(printable(line) for line in lines if line)
 
 
 def _awards(request: AuctionRequest, result: dict[str, Any]) -> str:
@@ -43,18 +53,17 @@ def _awards(request: AuctionRequest, result: dict[str, Any]) -> str:
         _aligned(["Work", *_figures([*works, math.fsum(works)])]),
         _aligned(["Load", *_figures([*loads, result["total_cost"]])]),
         _aligned(["Payment", *_figures([*payments, result["total_payment"]])]),
-        ["Takes", *_job_lists(request, shares), ""],
     ]
+    if request.currency:
+        amounts = [*(share["payable"] for share in shares), result["total_payable"]]
+        columns.append(_aligned(["Payable", *(_money(each, request.currency) for each in amounts)]))
+    columns.append(["Takes", *_job_lists(request, shares), ""])
     return "\n".join("  ".join(row).rstrip() for row in zip(*columns, strict=True))
 
 
 def _job_lists(request: AuctionRequest, shares: list[dict[str, Any]]) -> list[str]:
-    reserve = request.reserve_cost and positive(request.reserve_cost, "reserve_cost")
-    excluded = {bid.bidder for bid in request.bids if reserve and bid.exact_cost() > reserve}
-    return [
-        "(bid above the reserve)" if share["bidder"] in excluded else _job_list(share["jobs"])
-        for share in shares
-    ]
+    reasons = {bidder: f"({reason})" for bidder, reason in left_out(request).items()}
+    return [reasons.get(share["bidder"]) or _job_list(share["jobs"]) for share in shares]
 
 
 def _job_list(jobs: list[str]) -> str:
@@ -79,9 +88,12 @@ def _summary(request: AuctionRequest, result: dict[str, Any]) -> str:
     else:
         proof = f"within {_percent(proven)} of the optimum for any bids"
     payment, cost = result["total_payment"], result["total_cost"]
+    bill = _figure(payment)
+    if request.currency:
+        bill = f"{_money(result['total_payable'], request.currency)} {request.currency}"
     return (
         f"{_OBJECTIVE_NAMES[request.objective.kind]}: {value}. {quality}\n"
-        f"The buyer pays {_figure(payment)}, which is {payment / cost:,.2f} times the bidders' "
+        f"The buyer pays {bill}, which is {payment / cost:,.2f} times the bidders' "
         f"cost.\nEngine: {printable(result['engine'])}, {proof}."
     )
 
@@ -104,6 +116,10 @@ def _percent(ratio: float) -> str:
     """A gap to three digits, rounded up, since it is stated as a limit."""
     gap = (Decimal(repr(ratio)) - 1) * 100
     return f"{Context(prec=3, rounding=ROUND_CEILING).normalize(gap):,f}%"
+
+
+def _money(amount: float, currency: str) -> str:
+    return f"{Decimal(repr(amount)):,.{DECIMALS[currency]}f}"
 
 
 def _figure(value: float) -> str:

@@ -131,7 +131,7 @@ def test_ids_stay_text_in_terminals_and_spreadsheets(truespan):
     assert "[bold]" in printed
     exported = [row[0] for row in rows_of("plan.csv")[1:]]
     assert all(cell.startswith("'") for cell in exported[: len(formulas)])
-    assert exported[len(formulas) :] == ["a;'=1", *ids[-3:]]
+    assert exported[len(formulas) :] == ["a;'=1", "007", "[red]é", r"\x1b[2J\x9b"]
     assert rows_of("awards.csv")[1][0].startswith("'=cmd")
 
 
@@ -152,7 +152,7 @@ def test_ids_stay_text_in_terminals_and_spreadsheets(truespan):
         (f"{BOTH} --reserve-cost 1,5", '--reserve-cost: "1,5" is not a number'),
         (f"{BOTH} --reserve-cost 0", "reserve_cost: must be positive"),
         (f"{BOTH} --json --csv", "keep one"),
-        (f"{BOTH} -o result.xlsx", "ends in .json or .csv"),
+        (f"{BOTH} -o result.ods", "ends in .json, .csv or .xlsx"),
         (f"{BOTH} -o ./bids.csv", "is already an input"),
         (f"{BOTH} -o a.json --record a.json", "is already an input or an output"),
         (f"{BOTH} --record missing/r.json", "cannot be written"),

@@ -1,0 +1,1 @@
+"""A result as tables, and those as CSV and xlsx that a spreadsheet can open safely."""

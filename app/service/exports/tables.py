@@ -1,0 +1,82 @@
+"""What the downloads hold. Programs read them, so columns are only ever added at the end."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+from app.core.numbers import positive
+from app.service.currencies import DECIMALS
+from app.service.schemas import Allocation, AuctionRequest, Job
+
+Cell: TypeAlias = str | int | float | None
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    decimals: dict[str, int] = field(default_factory=dict)
+    """By header, for the columns of payable amounts."""
+
+
+def left_out(request: AuctionRequest) -> dict[str, str]:
+    """The bidders whose bids were not admitted, each with the reason."""
+    reserve = request.reserve_cost and positive(request.reserve_cost, "reserve_cost")
+    return {
+        bid.bidder: "bid above the reserve"
+        for bid in request.bids
+        if reserve and bid.exact_cost() > reserve
+    }
+
+
+def costs_of(request: AuctionRequest) -> dict[str, float]:
+    return {bid.bidder: float(bid.exact_cost()) for bid in request.bids}
+
+
+def awards(request: AuctionRequest, result: dict[str, Any], *, reasons: bool = True) -> Table:
+    """One row per bidder. With `reasons`, a last column says why a bidder was left out."""
+    shares, costs, excluded = result["allocations"], costs_of(request), left_out(request)
+    columns: dict[str, list[Cell]] = {
+        "bidder": [share["bidder"] for share in shares],
+        "cost": [costs[share["bidder"]] for share in shares],
+        "job_count": [len(share["jobs"]) for share in shares],
+        **{name: [share[name] for share in shares] for name in ("work", "load", "payment")},
+    }
+    decimals = {}
+    if request.currency:
+        columns["payable"] = [share.get("payable") for share in shares]
+        columns["currency"] = [request.currency] * len(shares)
+        decimals["payable"] = DECIMALS[request.currency]
+    if reasons:
+        columns["left_out"] = [excluded.get(share["bidder"]) for share in shares]
+    return Table("Awards", list(columns), list(zip(*columns.values(), strict=True)), decimals)
+
+
+def schedule(request: AuctionRequest, result: dict[str, Any]) -> Table:
+    """One row per job, in the order of the request. A job that nobody takes has no bidder."""
+    owners = {job: share["bidder"] for share in result["allocations"] for job in share["jobs"]}
+    rows = [(job.id, job.size, owners.get(job.id)) for job in request.jobs]
+    return Table("Schedule", ("id", "size", "bidder"), rows)
+
+
+def summary(request: AuctionRequest, result: dict[str, Any]) -> Table:
+    """The terms and the totals, one to a row, under their names in the API."""
+    terms = request.model_dump(exclude={"jobs", "bids", "curves"})
+    objective = terms.pop("objective")
+    if points := objective.get("points"):
+        objective["points"] = ",".join(f"{point['load']}:{point['cost']}" for point in points)
+    facts = {name: terms.pop(name) for name in ("title", "description")}
+    facts |= {"objective": objective.pop("kind"), **objective, **terms, **result}
+    rows = [(name, value) for name, value in facts.items() if isinstance(value, str | int | float)]
+    return Table("Summary", ("name", "value"), rows)
+
+
+def whole_result(request: AuctionRequest, result: dict[str, Any]) -> list[Table]:
+    return [awards(request, result), schedule(request, result), summary(request, result)]
+
+
+def own_jobs(jobs: list[Job], award: Allocation) -> Table:
+    """One row per job that the bidder won, and nothing of its rivals."""
+    won = set(award.jobs)
+    return Table("Jobs", ("id", "size"), [(job.id, job.size) for job in jobs if job.id in won])

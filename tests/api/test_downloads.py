@@ -1,0 +1,91 @@
+"""Results as CSV and xlsx, read back as a spreadsheet would."""
+
+import csv
+import io
+import unicodedata
+import zipfile
+
+import openpyxl
+import pytest
+
+from tests.support.auctions import auction, problem, run
+from tests.support.rounds import Round
+
+FORMULAS = ["=1+1", "+1", "-1", "@A1", "\t=1", '=HYPERLINK("x")']
+PLAIN = ["#N/A", "007", 'é, "q"', "two\nlines"]
+CONTROLS = {"\x1b[2J\x07": r"\x1b[2J\x07", "a\rb\x7f\x9b": r"a\rb\x7f\x9b", "\u202eab": r"\u202eab"}
+
+
+def rows_of(answer):
+    assert answer.headers["Content-Type"] == "text/csv; charset=utf-8"
+    assert answer.content.startswith(b"\xef\xbb\xbf")
+    return list(csv.reader(io.StringIO(answer.content.decode("utf-8-sig"), newline="")))
+
+
+def sheets_of(answer):
+    workbook = openpyxl.load_workbook(io.BytesIO(answer.content))
+    return {sheet.title: [list(row) for row in sheet.values] for sheet in workbook}
+
+
+def test_the_three_files_hold_the_result(client):
+    # The cheaper bid is paid the reserve for all 9.5 units: 23.7595.
+    labels = {"title": "May", "currency": "EUR", "reserve_cost": 2.501}
+    path = f"/v1/auctions/{run(client, auction(**labels))['id']}"
+    awards, workbook = client.get(f"{path}/awards.csv"), client.get(f"{path}/result.xlsx")
+    header = ["bidder", "cost", "job_count", "work", "load", "payment", "payable", "currency"]
+    assert rows_of(awards) == [
+        [*header, "left_out"],
+        ["bidder0", "2.0", "2", "9.5", "19.0", "23.7595", "23.76", "EUR", ""],
+        ["bidder1", "3.0", "0", "0.0", "0.0", "0.0", "0.00", "EUR", "bid above the reserve"],
+    ]
+    assert rows_of(client.get(f"{path}/schedule.csv")) == [
+        ["id", "size", "bidder"],
+        ["job0", "7", "bidder0"],
+        ["job1", "2.5", "bidder0"],
+    ]
+    sheets = sheets_of(workbook)
+    assert sheets["Awards"][1] == ["bidder0", 2, 2, 9.5, 19, 23.7595, 23.76, "EUR", None]
+    assert sheets["Schedule"][1:] == [["job0", 7, "bidder0"], ["job1", 2.5, "bidder0"]]
+    assert dict(sheets["Summary"]).items() >= (labels | {"total_payable": 23.76}).items()
+    assert awards.headers["Content-Disposition"].startswith('attachment; filename="awards-')
+
+
+def test_users_text_is_never_a_formula_or_a_control_character(client):
+    ids = [*FORMULAS, *PLAIN, *CONTROLS]
+    body = {
+        "jobs": [{"id": name, "size": 1} for name in [*ids, "_x0041_"]],
+        "bids": [{"bidder": "=cmd|x\x1b]0;", "cost": 1}],
+    }
+    path = f"/v1/auctions/{run(client, body | {'title': '=A1', 'reserve_cost': 2})['id']}"
+    for name in ("awards.csv", "schedule.csv"):
+        text = client.get(f"{path}/{name}").text.replace("\r\n", "")
+        assert {char for char in text if unicodedata.category(char) == "Cc"} <= {"\t", "\n"}
+    cells = [row[0] for row in rows_of(client.get(f"{path}/schedule.csv"))[1:]]
+    assert all(cell.startswith("'") for cell in cells[: len(FORMULAS)])
+    assert cells[len(FORMULAS) :] == [*PLAIN, *CONTROLS.values(), "_x0041_"]
+
+    workbook = client.get(f"{path}/result.xlsx")
+    shown = [row[0] for row in sheets_of(workbook)["Schedule"][1:-1]]
+    assert shown == [CONTROLS.get(name, name) for name in ids]
+    archive = zipfile.ZipFile(io.BytesIO(workbook.content))
+    xml = b"".join(archive.read(name) for name in archive.namelist())
+    assert b"<f>" not in xml
+    assert b't="e"' not in xml
+    assert b"_x005F_x0041_" in xml
+
+
+def test_a_bidder_downloads_its_own_jobs_and_nothing_of_a_rivals(client):
+    sealed = Round(client, bidders=["north", "south", "east"]).with_bids({"north": 2, "south": 3})
+    problem(sealed.as_bidder("north", "GET", "/award/jobs.csv"), 409)
+    auction_id = sealed.close().json()["id"]
+    own = sealed.as_bidder("south", "GET", "/award/jobs.csv")
+    assert rows_of(own) == [["id", "size"], ["encode", "2.5"]]
+    assert auction_id not in str(own.headers)
+    workbook = sealed.as_bidder("north", "GET", "/award/jobs.xlsx")
+    assert sheets_of(workbook) == {"Jobs": [["id", "size"], ["render", 7]]}
+    problem(sealed.as_bidder("east", "GET", "/award/jobs.csv"), 404)
+
+
+@pytest.mark.parametrize("auction_id", ["0" * 32, "a%0d%0aX:%20y", "%22"])
+def test_no_auction_means_no_file(client, auction_id):
+    problem(client.get(f"/v1/auctions/{auction_id}/result.xlsx"), 404)
