@@ -112,5 +112,6 @@ async def delete_auction(auction_id: AuctionId, service: Service, owner: Buyer) 
 async def get_record(auction_id: AuctionId, service: Service, owner: Buyer) -> Response:
     """All that `truespan verify` needs to recompute a finished auction, bids included."""
     evidence = await query(service.auctions.evidence, owner, auction_id)
-    record = await compute(len(evidence.request), write_record, evidence)
+    digest = await query(service.rounds.store.terms_digest, auction_id)
+    record = await compute(len(evidence.request), write_record, evidence, digest)
     return Response(record, media_type="application/json")

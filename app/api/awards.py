@@ -13,6 +13,7 @@ from app.api.problems import problems
 from app.api.round_access import Bidder, RoundBuyer, RoundService
 from app.core import InputError
 from app.infra.runtime import Runtime
+from app.service.digests import stored_terms_digest
 from app.service.errors import ConflictError, NotFoundError, QueueFullError
 from app.service.explanations import Case, award_in, probe_owner
 from app.service.ports import Evidence
@@ -42,9 +43,8 @@ async def get_award(
 ) -> Response:
     """Your own allocation, with its curve. After the close, it waits for the auction to end."""
     ended = await _wait_for_round(service, rounds, seat.round_id, prefer)
-    stored = await query(service.auctions.get, ended.owner, awarding_auction(ended))
-    result = stored.result or b""
-    award = await compute(len(result), lambda: award_in(result, seat.bidder).model_dump_json())
+    evidence = await query(service.auctions.evidence, ended.owner, awarding_auction(ended))
+    award = await compute(len(evidence.request), _write_award, evidence, seat.bidder)
     return Response(award, media_type="application/json")
 
 
@@ -79,6 +79,13 @@ async def explain_allocation(
     """One bidder's work, payment and profit at every bid. It takes one further solve."""
     asked = await read_model(request, ExplanationRequest)
     return await _explain(service, owner, auction_id, asked.bidder, prefer)
+
+
+def _write_award(evidence: Evidence, bidder: str) -> str:
+    award = award_in(evidence.result, bidder)
+    # From the request that ran, and not from the round, or the two could never differ.
+    award.terms_digest = stored_terms_digest(evidence.request)
+    return award.model_dump_json()
 
 
 async def _wait_for_round(

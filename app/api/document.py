@@ -9,7 +9,7 @@ from app.service.schemas import examples
 
 Json: TypeAlias = dict[str, Any]
 
-_BIDDERS_PATHS = ("/v1/rounds/{id}/bid", "/v1/rounds/{id}/award")
+_BIDDERS_PATHS = ("/v1/rounds/{id}/bid", "/v1/rounds/{id}/award", "/v1/rounds/{id}/claim")
 _BODY_ERRORS = (
     errors.MalformedError,
     errors.SlowBodyError,

@@ -9,7 +9,7 @@ from app.api.context import Service, query
 from app.service.errors import UnauthorizedError
 from app.service.rounds.lifecycle import Rounds
 from app.service.rounds.ports import Seat
-from app.service.rounds.terms import TOKEN_PREFIX
+from app.service.schemas.rounds import TOKEN_PREFIX
 
 RoundId = Annotated[str, Path(alias="id")]
 
@@ -27,7 +27,8 @@ async def _bidder(round_id: RoundId, rounds: RoundService, token: Token) -> Seat
     seat = await query(rounds.seat, round_id, token) if token else None
     if seat is None:
         raise UnauthorizedError(
-            "has no token of this round; send `Bearer` and the token that its buyer gave you",
+            "has no token of this round; send `Bearer` and your token, which a claim or the "
+            "buyer may have replaced",
             "Authorization",
         )
     return seat

@@ -2,9 +2,10 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Query, Request, Response
+from fastapi import APIRouter, Header, Query, Request, Response
 
-from app.api import awards
+from app.api import awards, downloads
+from app.api.access import Token
 from app.api.answers import STARTED_RESPONSES, Prefer, wait_and_answer
 from app.api.auctions import Cursor
 from app.api.bodies import json_body, read_body, read_model
@@ -12,14 +13,35 @@ from app.api.context import Service, compute, query
 from app.api.problems import problem_response, problems
 from app.api.round_access import Bidder, Party, RoundBuyer, RoundId, RoundService
 from app.service.errors import ConflictError, NotFoundError
+from app.service.rounds import invitations
 from app.service.rounds.ports import Seat
-from app.service.rounds.terms import TooFewBidsError, draft_round
+from app.service.rounds.terms import TooFewBidsError
 from app.service.schemas import Price
-from app.service.schemas.rounds import OpenedRound, PlacedBid, RoundPage, RoundRequest, RoundState
+from app.service.schemas.rounds import (
+    ClaimRequest,
+    IssuedToken,
+    OpenedRound,
+    PlacedBid,
+    RoundChange,
+    RoundPage,
+    RoundRequest,
+    RoundState,
+    TokenRequest,
+)
 
-_MAX_BID_BYTES = 4096
+_SMALL_BODY_BYTES = 4096
 _BYTES_PER_JOB = 40
 
+RoundKey = Annotated[
+    str | None,
+    Header(
+        alias="Idempotency-Key",
+        pattern=r"^[ -~]{1,255}$",
+        description="A retry with the same key and body gets the same round and tokens.",
+    ),
+]
+_CLAIM_BODY = json_body(ClaimRequest)
+_CLAIM_BODY["requestBody"]["required"] = False
 
 router = APIRouter()
 _routes = APIRouter(prefix="/v1/rounds", tags=["rounds"])
@@ -29,14 +51,28 @@ _routes = APIRouter(prefix="/v1/rounds", tags=["rounds"])
     "", operation_id="create_round", status_code=201, openapi_extra=json_body(RoundRequest)
 )
 async def create_round(
-    request: Request, response: Response, service: Service, rounds: RoundService, owner: RoundBuyer
+    request: Request,
+    response: Response,
+    service: Service,
+    rounds: RoundService,
+    owner: RoundBuyer,
+    token: Token,
+    idempotency_key: RoundKey = None,
 ) -> OpenedRound:
-    """Fix the terms and invite bidders. Their tokens are in this answer and in no other."""
+    """Fix the terms and invite bidders. Only this answer and its retries hold their tokens."""
     body = await read_body(request)
     terms = await compute(len(body), service.intake.parse, RoundRequest, body)
-    draft, tokens = await compute(len(body), draft_round, terms)
-    response.headers["Location"] = f"/v1/rounds/{draft.id}"
-    return await query(rounds.open, owner, draft, tokens)
+    api_key = token if token and service.settings.api_keys else ""
+    opening = await compute(
+        len(body), invitations.Opening.of, owner, terms, idempotency_key, api_key
+    )
+    # Looked for first, since a retry may come when its own closing time has passed.
+    opened = await query(opening.earlier, rounds)
+    if opened is None:
+        draft, tokens = await compute(len(body), opening.draft)
+        opened = await query(opening.open, rounds, draft, tokens)
+    response.headers["Location"] = f"/v1/rounds/{opened.id}"
+    return opened
 
 
 @_routes.get("", operation_id="list_rounds")
@@ -69,12 +105,55 @@ async def get_round(
     return Response(b'%b,"jobs":%b}' % (rest, listed or b"null"), media_type="application/json")
 
 
+@_routes.patch(
+    "/{id}",
+    operation_id="extend_round",
+    responses=problems(NotFoundError, ConflictError),
+    openapi_extra=json_body(RoundChange),
+)
+async def extend_round(
+    round_id: RoundId, request: Request, rounds: RoundService, owner: RoundBuyer
+) -> RoundState:
+    """Move an open round's closing time later. The bids and the terms' digest stay."""
+    change = await read_model(request, RoundChange, _SMALL_BODY_BYTES)
+    return await query(rounds.extend, owner, round_id, change.closes_at)
+
+
 @_routes.delete(
     "/{id}", operation_id="delete_round", status_code=204, responses=problems(NotFoundError)
 )
 async def delete_round(round_id: RoundId, rounds: RoundService, owner: RoundBuyer) -> None:
     """Erase a round, open or closed, with its tokens, its bids and its auction."""
     await query(rounds.delete, owner, round_id)
+
+
+@_routes.post(
+    "/{id}/tokens",
+    operation_id="issue_token",
+    responses=problems(NotFoundError, ConflictError),
+    openapi_extra=json_body(TokenRequest),
+)
+async def issue_token(
+    round_id: RoundId, request: Request, service: Service, rounds: RoundService, owner: RoundBuyer
+) -> IssuedToken:
+    """Invite another bidder, or replace a bidder's token. Replacing it withdraws its bid."""
+    asked = await read_model(request, TokenRequest)
+    stored = await query(rounds.owned, owner, round_id)
+    token = await query(invitations.issue_token, rounds, service.intake, stored, asked.bidder)
+    return IssuedToken(token=token)
+
+
+@_routes.post("/{id}/claim", operation_id="claim_token", openapi_extra=_CLAIM_BODY)
+async def claim_token(
+    request: Request, service: Service, rounds: RoundService, seat: Bidder
+) -> IssuedToken:
+    """Swap your token for one that the buyer never sees. The old one stops working."""
+    is_empty = "transfer-encoding" not in request.headers and not int(
+        request.headers.get("content-length", 0)
+    )
+    body = b"" if is_empty else await read_body(request, _SMALL_BODY_BYTES)
+    asked = service.intake.parse(ClaimRequest, body or b"{}")
+    return IssuedToken(token=await query(invitations.claim, rounds, seat, asked.token))
 
 
 @_routes.put(
@@ -85,7 +164,7 @@ async def delete_round(round_id: RoundId, rounds: RoundService, owner: RoundBuye
 )
 async def place_bid(request: Request, rounds: RoundService, seat: Bidder) -> PlacedBid:
     """Place or replace your bid. If this succeeds, the close counts it."""
-    return await query(rounds.place_bid, seat, await read_model(request, Price, _MAX_BID_BYTES))
+    return await query(rounds.place_bid, seat, await read_model(request, Price, _SMALL_BODY_BYTES))
 
 
 @_routes.delete(
@@ -122,3 +201,4 @@ async def close_round(
 
 router.include_router(_routes)
 router.include_router(awards.router)
+router.include_router(downloads.router)

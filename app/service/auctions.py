@@ -81,12 +81,13 @@ class Auctions:
         self.wake(auction_id)
 
 
-def write_record(evidence: Evidence) -> bytes:
-    """The record's JSON."""
+def write_record(evidence: Evidence, terms_digest: str | None = None) -> bytes:
+    """The record's JSON. A round's auction has the round's `terms_digest`."""
     record = make_record(
         load_json(evidence.request),
         json.loads(evidence.plan),
         json.loads(evidence.result),
         evidence.mechanism_version,
+        terms_digest,
     )
     return to_json(record)

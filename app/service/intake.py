@@ -43,7 +43,7 @@ class Intake:
         data = load_json(body, max_keys=_MAX_KEYS)
         for field, key in _ID_KEYS.items():
             if isinstance(data, dict) and isinstance(data.get(field), list):
-                self._check_count(field, len(data[field]))
+                self.check_count(field, len(data[field]))
                 _check_ids(field, key, data[field])
         return validate(model, data)
 
@@ -58,12 +58,12 @@ class Intake:
 
     def plan(self, body: bytes) -> Submission:
         terms = self.parse(PlanTerms, body)
-        self._check_count("bidder_count", terms.bidder_count)
+        self.check_count("bidder_count", terms.bidder_count)
         request = terms.to_plan_request(terms.bidder_count)
         core.check_plan(request)
         return Submission(body, request, len(terms.jobs), terms.bidder_count)
 
-    def _check_count(self, field: str, count: int) -> None:
+    def check_count(self, field: str, count: int) -> None:
         limit, setting = (
             (self._max_jobs, "MAX_JOBS") if field == "jobs" else (self._max_bidders, "MAX_BIDDERS")
         )

@@ -26,6 +26,13 @@ class Round:
         self.id, self.tokens = opened.json()["id"], opened.json()["tokens"]
         self.path = opened.headers["Location"]
 
+    @classmethod
+    def existing(cls, client, round_id, tokens):
+        sealed = cls.__new__(cls)
+        sealed.client, sealed.id, sealed.tokens = client, round_id, dict(tokens)
+        sealed.path = f"/v1/rounds/{round_id}"
+        return sealed
+
     def as_bidder(self, bidder, method, route="", *, client=None, prefer=None, **options):
         headers = bearer(self.tokens[bidder]) | ({"Prefer": prefer} if prefer else {})
         client = client or self.client
@@ -40,6 +47,23 @@ class Round:
         for bidder, price in (prices or {"north": {"cost": 2}, "south": {"speed": 3}}).items():
             assert self.bid(bidder, **price).status_code == 200
         return self
+
+    def claim(self, bidder, client=None, **options):
+        """Claims the bidder's token, and from then on uses the new one."""
+        answer = self.as_bidder(bidder, "POST", "/claim", client=client, **options)
+        if answer.is_success:
+            self.tokens[bidder] = answer.json()["token"]
+        return answer
+
+    def issue_token(self, bidder, client=None):
+        """Invites the bidder or replaces its token, and from then on uses the new one."""
+        answer = (client or self.client).post(f"{self.path}/tokens", json={"bidder": bidder})
+        if answer.is_success:
+            self.tokens[bidder] = answer.json()["token"]
+        return answer
+
+    def extend(self, closes_at, client=None):
+        return (client or self.client).patch(self.path, json={"closes_at": closes_at})
 
     def close(self, client=None, prefer="wait=120"):
         return (client or self.client).post(f"{self.path}/close", headers={"Prefer": prefer})

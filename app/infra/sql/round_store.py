@@ -1,11 +1,14 @@
 """Sealed rounds in SQL.
 
 A bid and a close both lock the round's row, and a bid checks under that lock that the round is
-open. So each bid commits before the close, which then sees it, or is refused.
+open. So each bid commits before the close, which then sees it, or is refused. Whatever else
+needs an open round does the same. A bid and a claim also name their token in their update, so one
+that was on its way when the token changed has no effect.
 """
 
 import json
 import re
+from dataclasses import asdict
 from datetime import UTC, datetime
 from typing import Any, TypeAlias
 
@@ -16,7 +19,7 @@ from app.infra.sql.database import Database
 from app.infra.sql.round_tables import round_jobs, rounds, seats
 from app.infra.sql.tables import Now, auctions
 from app.service.ports import Submission
-from app.service.rounds.ports import Draft, Seat, StoredRound
+from app.service.rounds.ports import Draft, Retry, Seat, StoredRound
 from app.service.schemas import Problem
 
 _Row: TypeAlias = sa.Row[*tuple[Any, ...]]
@@ -28,6 +31,8 @@ _FROZEN_OR_NOW = sa.func.coalesce(rounds.c.frozen_at, Now())
 _CLOSED_AT = sa.case(
     (rounds.c.closes_at <= _FROZEN_OR_NOW, rounds.c.closes_at), else_=rounds.c.frozen_at
 )
+_IS_OPEN = _CLOSED_AT.is_(None)
+_IS_DUE = rounds.c.closes_at <= Now()
 _BID_COUNT = sa.select(sa.func.count(seats.c.bid)).where(seats.c.round_id == rounds.c.id)
 _ROUNDS = sa.select(
     rounds,
@@ -45,31 +50,49 @@ class SqlRoundStore:
         self._database = database
         self._auction_store = auction_store
 
-    def add(self, owner: str, draft: Draft) -> None:
+    def add(self, owner: str, draft: Draft) -> bool:
         insert = rounds.insert().values(
             id=draft.id,
             owner=owner,
             title=draft.title,
             options=json.dumps(draft.options),
+            terms_digest=draft.terms_digest,
             job_count=draft.job_count,
             total_size=draft.total_size,
             bidder_count=len(draft.token_hashes),
             created_at=Now(),
             closes_at=draft.closes_at.timestamp() if draft.closes_at else None,
+            **(asdict(draft.retry) if draft.retry else {}),
         )
         invited = [
             {"round_id": draft.id, "position": position, "bidder": bidder, "token_hash": token_hash}
             for position, (bidder, token_hash) in enumerate(draft.token_hashes.items())
         ]
-        with self._database.write() as connection:
-            connection.execute(insert)
-            connection.execute(round_jobs.insert(), {"round_id": draft.id, "jobs": draft.jobs})
-            connection.execute(seats.insert(), invited)
+        try:
+            with self._database.write() as connection:
+                connection.execute(insert)
+                connection.execute(round_jobs.insert(), {"round_id": draft.id, "jobs": draft.jobs})
+                connection.execute(seats.insert(), invited)
+        except sa.exc.IntegrityError:
+            if draft.retry is None or self.find(owner, draft.retry.idempotency_key) is None:
+                raise
+            return False
+        return True
 
     def get(self, round_id: str) -> StoredRound | None:
         # An id from a URL may hold characters, such as NUL, that PostgreSQL refuses to compare.
         rows = self._read(_ROUNDS.where(rounds.c.id == round_id)) if _ID.fullmatch(round_id) else []
         return _round(rows[0]) if rows else None
+
+    def find(self, owner: str, idempotency_key: str) -> StoredRound | None:
+        rows = self._read(
+            _ROUNDS.where(rounds.c.owner == owner, rounds.c.idempotency_key == idempotency_key)
+        )
+        return _round(rows[0]) if rows else None
+
+    def terms_digest(self, auction_id: str) -> str | None:
+        rows = self._read(sa.select(rounds.c.terms_digest).where(rounds.c.auction_id == auction_id))
+        return rows[0].terms_digest if rows else None
 
     def page(
         self, owner: str, limit: int, cursor: str | None
@@ -93,17 +116,44 @@ class SqlRoundStore:
         return _seat(rows[0]) if rows else None
 
     def set_bid(self, seat: Seat, bid: dict[str, int | float] | None) -> bool:
-        update = seats.update().where(
-            seats.c.round_id == seat.round_id, seats.c.position == seat.position
+        update = seats.update().where(seats.c.token_hash == seat.token_hash)
+        text = None if bid is None else json.dumps(bid)
+        return self._change_while_open(seat.round_id, update.values(bid=text))
+
+    def claim(self, seat: Seat, token_hash: str) -> bool:
+        update = seats.update().where(seats.c.token_hash == seat.token_hash)
+        try:
+            return self._change(update.values(token_hash=token_hash, claimed=True)) > 0
+        except sa.exc.IntegrityError:
+            return False
+
+    def replace_token(self, round_id: str, bidder: str, token_hash: str) -> bool:
+        update = seats.update().where(seats.c.round_id == round_id, seats.c.bidder == bidder)
+        afresh = update.values(token_hash=token_hash, claimed=False, bid=None)
+        return self._change_while_open(round_id, afresh)
+
+    def invite(self, round_id: str, position: int, bidder: str, token_hash: str) -> bool:
+        count = rounds.update().where(rounds.c.id == round_id).values(bidder_count=position + 1)
+        insert = seats.insert().values(
+            round_id=round_id, position=position, bidder=bidder, token_hash=token_hash
         )
         with self._database.write() as connection:
-            if _lock(connection, seat.round_id, _CLOSED_AT.is_(None)) is None:
+            if _lock(connection, round_id, _IS_OPEN & (rounds.c.bidder_count == position)) is None:
                 return False
-            connection.execute(update.values(bid=None if bid is None else json.dumps(bid)))
+            connection.execute(count)
+            connection.execute(insert)
         return True
 
-    def freeze(self, round_id: str) -> bool:
+    def extend(self, round_id: str, closes_at: datetime) -> bool:
+        seconds = closes_at.timestamp()
+        is_later = rounds.c.closes_at.is_(None) | (rounds.c.closes_at <= seconds)
+        update = rounds.update().where(rounds.c.id == round_id, is_later)
+        return self._change_while_open(round_id, update.values(closes_at=seconds))
+
+    def freeze(self, round_id: str, *, if_due: bool = False) -> bool:
         update = rounds.update().where(rounds.c.id == round_id, rounds.c.frozen_at.is_(None))
+        if if_due:
+            update = update.where(_IS_DUE)
         return self._change(update.values(frozen_at=Now())) > 0
 
     def settle(self, round_id: str, outcome: Submission | Problem) -> bool:
@@ -120,7 +170,7 @@ class SqlRoundStore:
         return True
 
     def due(self) -> list[str]:
-        return self._unsettled(rounds.c.frozen_at.is_(None) & (rounds.c.closes_at <= Now()))
+        return self._unsettled(rounds.c.frozen_at.is_(None) & _IS_DUE)
 
     def stranded(self, seconds: float) -> list[str]:
         return self._unsettled(rounds.c.frozen_at <= Now() - seconds)
@@ -132,6 +182,11 @@ class SqlRoundStore:
         is_old = rounds.c.frozen_at < Now() - older_than_seconds
         query = sa.select(rounds.c.id).where(_HAS_NO_AUCTION, rounds.c.error.is_not(None), is_old)
         return sum(self.delete_without_auction(row.id) for row in self._read(query))
+
+    def _change_while_open(self, round_id: str, statement: sa.Update) -> bool:
+        with self._database.write() as connection:
+            is_open = _lock(connection, round_id, _IS_OPEN) is not None
+            return is_open and connection.execute(statement).rowcount > 0
 
     def _unsettled(self, condition: sa.ColumnElement[bool]) -> list[str]:
         query = sa.select(rounds.c.id).where(_IS_UNSETTLED, condition)
@@ -165,6 +220,7 @@ def _round(row: _Row) -> StoredRound:
         owner=row.owner,
         title=row.title,
         options=json.loads(row.options),
+        terms_digest=row.terms_digest,
         job_count=row.job_count,
         total_size=row.total_size,
         bidder_count=row.bidder_count,
@@ -175,8 +231,10 @@ def _round(row: _Row) -> StoredRound:
         auction_id=row.auction_id,
         auction_status=row.auction_status,
         problem=None if row.problem is None else Problem.model_validate_json(row.problem),
+        retry=row.idempotency_key and Retry(row.idempotency_key, row.fingerprint, row.token_salt),
     )
 
 
 def _seat(row: _Row) -> Seat:
-    return Seat(row.round_id, row.position, row.bidder, row.bid and json.loads(row.bid))
+    bid = row.bid and json.loads(row.bid)
+    return Seat(row.round_id, row.position, row.bidder, bid, row.token_hash, row.claimed)

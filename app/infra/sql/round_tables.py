@@ -21,7 +21,12 @@ rounds = sa.Table(
     # A round holds the same bids as its auction, so whatever erases that erases the round too.
     sa.Column("auction_id", sa.ForeignKey(auctions.c.id, ondelete="CASCADE"), unique=True),
     sa.Column("error", sa.Text),
+    sa.Column("terms_digest", sa.String(64), nullable=False, server_default=""),
+    sa.Column("idempotency_key", sa.String(255)),
+    sa.Column("fingerprint", sa.String(64)),
+    sa.Column("token_salt", sa.String(64)),
     sa.Index(None, "owner", "number"),
+    sa.Index(None, "owner", "idempotency_key", unique=True),
     sqlite_autoincrement=True,
 )
 
@@ -41,4 +46,5 @@ seats = sa.Table(
     sa.Column("bidder", sa.Text, nullable=False),
     sa.Column("token_hash", sa.String(64), nullable=False, unique=True),
     sa.Column("bid", sa.Text),
+    sa.Column("claimed", sa.Boolean, nullable=False, server_default=sa.false()),
 )

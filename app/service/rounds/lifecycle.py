@@ -2,16 +2,18 @@
 
 import logging
 from dataclasses import dataclass
+from datetime import datetime
 
 from app.core import InputError
 from app.service import errors
 from app.service.auctions import Auctions
 from app.service.ports import Submission
 from app.service.rounds import views
-from app.service.rounds.ports import Draft, RoundStore, Seat, StoredRound
-from app.service.rounds.terms import hash_token, pose_auction
+from app.service.rounds.ports import RoundStore, Seat, StoredRound
+from app.service.rounds.terms import check_closing_time, pose_auction
+from app.service.rounds.tokens import hash_token
 from app.service.schemas import Price, Problem
-from app.service.schemas.rounds import OpenedRound, PlacedBid, RoundPage, RoundState
+from app.service.schemas.rounds import PlacedBid, RoundPage, RoundState
 
 log = logging.getLogger(__name__)
 
@@ -24,11 +26,6 @@ _NOT_FOUND = "names no round of yours; check it against GET /v1/rounds"
 class Rounds:
     store: RoundStore
     auctions: Auctions
-
-    def open(self, owner: str, draft: Draft, tokens: dict[str, str]) -> OpenedRound:
-        self.store.add(owner, draft)
-        log.info("round opened", extra={"round_id": draft.id, "bidders": len(tokens)})
-        return OpenedRound(**dict(self.state_for_buyer(owner, draft.id)), tokens=tokens)
 
     def get(self, round_id: str) -> StoredRound:
         stored = self.store.get(round_id)
@@ -47,6 +44,14 @@ class Rounds:
         seat = self.store.seat(hash_token(token))
         return seat if seat and seat.round_id == round_id else None
 
+    def require_token(self, seat: Seat) -> None:
+        """Refuse a request whose token has changed since it was let in."""
+        if self.store.seat(seat.token_hash) is None:
+            raise errors.UnauthorizedError(
+                "has a token that has just been claimed or replaced; send the new one",
+                "Authorization",
+            )
+
     def page(self, owner: str, limit: int, cursor: str | None) -> RoundPage:
         found, next_cursor = self.store.page(owner, limit, cursor)
         return RoundPage(items=list(map(views.summary_for_buyer, found)), next_cursor=next_cursor)
@@ -64,11 +69,23 @@ class Rounds:
     def place_bid(self, seat: Seat, price: Price) -> PlacedBid:
         price.exact_cost()  # Refuses now what would otherwise fail the whole round at its close.
         bid = price.model_dump(exclude_none=True)
+        digest = self.get(seat.round_id).terms_digest
         self._set_bid(seat, bid)
-        return PlacedBid(**bid)
+        return PlacedBid.model_validate(bid | {"terms_digest": digest})
 
     def withdraw_bid(self, seat: Seat) -> None:
         self._set_bid(seat, None)
+
+    def extend(self, owner: str, round_id: str, closes_at: datetime) -> RoundState:
+        require_open(self.owned(owner, round_id))
+        check_closing_time(closes_at)
+        if not self.store.extend(round_id, closes_at):
+            require_open(self.get(round_id))
+            raise InputError(
+                "closes_at",
+                "is before the round's closing time; give a later one, or close the round now",
+            )
+        return self.state_for_buyer(owner, round_id)
 
     def freeze(self, owner: str, round_id: str) -> StoredRound:
         """The first half of a close: from now on, no bid changes."""
@@ -90,7 +107,7 @@ class Rounds:
     def close_due(self) -> None:
         """Close the rounds whose time has come, and finish the closes of servers that died."""
         for round_id in self.store.due():
-            if self.store.freeze(round_id):
+            if self.store.freeze(round_id, if_due=True):  # It may have been extended since.
                 self.settle(round_id)
         for round_id in self.store.stranded(_STRANDED_SECONDS):
             self.settle(round_id)
@@ -104,9 +121,15 @@ class Rounds:
 
     def _set_bid(self, seat: Seat, bid: dict[str, int | float] | None) -> None:
         if not self.store.set_bid(seat, bid):
+            self.require_token(seat)
             raise errors.ConflictError(
                 "The round has closed, so this change was not counted; any earlier bid stands."
             )
+
+
+def require_open(stored: StoredRound) -> None:
+    if stored.closed_at is not None:
+        raise errors.ConflictError("The round has closed; to take more bids, open a new one.")
 
 
 def awarding_auction(stored: StoredRound) -> str:

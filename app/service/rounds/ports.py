@@ -15,6 +15,15 @@ from app.service.schemas import Problem, Status
 
 
 @dataclass(frozen=True)
+class Retry:
+    """What lets a repeated request find the round that it opened, and be given its tokens."""
+
+    idempotency_key: str
+    fingerprint: str
+    token_salt: str = field(repr=False)
+
+
+@dataclass(frozen=True)
 class Draft:
     """A round that has passed every check and is ready to be stored."""
 
@@ -22,13 +31,15 @@ class Draft:
     title: str | None
     closes_at: datetime | None
     options: dict[str, Any]
-    """The fields of its auction's request, but for the jobs and the bids."""
+    """The fields of its auction's request, but for the title, the jobs and the bids."""
+    terms_digest: str
     jobs: bytes = field(repr=False)
     """Their JSON."""
     job_count: int
     total_size: float
     token_hashes: dict[str, str] = field(repr=False)
     """By bidder, in the order of invitation."""
+    retry: Retry | None
 
 
 @dataclass(frozen=True)
@@ -37,6 +48,7 @@ class StoredRound:
     owner: str
     title: str | None
     options: dict[str, Any]
+    terms_digest: str
     job_count: int
     total_size: float
     bidder_count: int
@@ -49,6 +61,7 @@ class StoredRound:
     auction_status: Status | None
     problem: Problem | None
     """Why it has no auction, or why its auction failed. For the buyer alone."""
+    retry: Retry | None
 
     @property
     def awaits_auction(self) -> bool:
@@ -65,14 +78,22 @@ class Seat:
     bidder: str
     bid: dict[str, int | float] | None = field(repr=False)
     """Its cost or its speed, as it was given."""
+    token_hash: str = field(repr=False)
+    claimed: bool
 
 
 class RoundStore(Protocol):
     """Every method may raise `UnavailableError`."""
 
-    def add(self, owner: str, draft: Draft) -> None: ...
+    def add(self, owner: str, draft: Draft) -> bool:
+        """False if the owner has a round with the draft's idempotency key."""
 
     def get(self, round_id: str) -> StoredRound | None: ...
+
+    def find(self, owner: str, idempotency_key: str) -> StoredRound | None: ...
+
+    def terms_digest(self, auction_id: str) -> str | None:
+        """That of the round which started this auction, if one did."""
 
     def page(
         self, owner: str, limit: int, cursor: str | None
@@ -86,10 +107,22 @@ class RoundStore(Protocol):
     def seat(self, token_hash: str) -> Seat | None: ...
 
     def set_bid(self, seat: Seat, bid: dict[str, int | float] | None) -> bool:
-        """False if the round has closed. If true, the close will see the change."""
+        """False if the round has closed or the seat has another token. Else the close sees it."""
 
-    def freeze(self, round_id: str) -> bool:
-        """Refuse all later bids. False if that was done before."""
+    def claim(self, seat: Seat, token_hash: str) -> bool:
+        """Swap the seat's token. False if it has another by now, or if a seat has the new one."""
+
+    def replace_token(self, round_id: str, bidder: str, token_hash: str) -> bool:
+        """Also withdraws the bid. False if the round has closed, or has no such bidder."""
+
+    def invite(self, round_id: str, position: int, bidder: str, token_hash: str) -> bool:
+        """Add a seat. False if the round has closed, or `position` is not the next one."""
+
+    def extend(self, round_id: str, closes_at: datetime) -> bool:
+        """False if the round has closed, or already closes later."""
+
+    def freeze(self, round_id: str, *, if_due: bool = False) -> bool:
+        """Refuse all later bids. False if that was done before, or `if_due` and it is not."""
 
     def settle(self, round_id: str, outcome: Submission | Problem) -> bool:
         """Queue a frozen round's auction, or store why it has none. False if it was settled."""

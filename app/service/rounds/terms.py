@@ -1,22 +1,22 @@
 """From a buyer's terms to a round, and from a closed round to its auction. Both take CPU time."""
 
-import hashlib
+import json
 import math
-import secrets
 from datetime import UTC, datetime, timedelta
 from typing import Any
 from uuid import uuid4
 
 from app import core
+from app.core.numbers import positive
+from app.service.digests import terms_digest
 from app.service.errors import InvalidError
 from app.service.intake import restore
 from app.service.json_text import to_json
 from app.service.ports import Submission
-from app.service.rounds.ports import Draft, Seat, StoredRound
-from app.service.schemas import AuctionTerms, require_unique
+from app.service.rounds.ports import Draft, Retry, Seat, StoredRound
+from app.service.rounds.tokens import hash_token
+from app.service.schemas import AuctionRequest, AuctionTerms, Bid, require_unique, validate
 from app.service.schemas.rounds import RoundRequest
-
-TOKEN_PREFIX = "truespan_bid_"
 
 _LONGEST_ROUND = timedelta(days=3653)
 _OPTIONS = set(AuctionTerms.model_fields) - {"jobs", "title", "curves"}
@@ -28,37 +28,51 @@ class TooFewBidsError(InvalidError):
     name = "too-few-bids"
 
 
-def hash_token(token: str) -> str:
-    """A token is 256 random bits, so a fast hash without salt is safe, and can be looked up."""
-    return hashlib.sha256(token.encode()).hexdigest()
-
-
-def draft_round(request: RoundRequest) -> tuple[Draft, dict[str, str]]:
-    """The round and its bidders' tokens, if its auction could run with every bidder admitted."""
+def draft_round(request: RoundRequest, tokens: dict[str, str], retry: Retry | None) -> Draft:
+    """The round, if its auction could run with every bidder admitted."""
     require_unique(request.bidders, "bidders[{}]")
-    _check_closing_time(request.closes_at)
-    rehearsal = core.Auction(
-        request.sizes_by_id(),
-        dict.fromkeys(request.bidders, request.reserve_cost or 1),
-        request.to_options(),
-        reserve_cost=request.reserve_cost,
-    )
-    core.check_plan(rehearsal.plan_request)
-    tokens = {bidder: TOKEN_PREFIX + secrets.token_urlsafe(32) for bidder in request.bidders}
-    draft = Draft(
+    check_closing_time(request.closes_at)
+    options = request.model_dump(include=_OPTIONS, exclude_none=True)
+    jobs = [{"id": job.id, "size": job.size} for job in request.jobs]
+    _rehearse(request, len(request.bidders))
+    return Draft(
         id=uuid4().hex,
         title=request.title,
         closes_at=request.closes_at,
-        options=request.model_dump(include=_OPTIONS, exclude_none=True),
-        jobs=to_json([{"id": job.id, "size": job.size} for job in request.jobs]),
-        job_count=len(request.jobs),
+        options=options,
+        terms_digest=terms_digest(options | {"title": request.title, "jobs": jobs}),
+        jobs=to_json(jobs),
+        job_count=len(jobs),
         total_size=math.fsum(job.size for job in request.jobs),
         token_hashes={bidder: hash_token(token) for bidder, token in tokens.items()},
+        retry=retry,
     )
-    return draft, tokens
 
 
-def terms_of(stored: StoredRound) -> dict[str, Any]:
+def check_room(stored: StoredRound, jobs: bytes) -> None:
+    """Refuse one more bidder unless the auction could still run with every bidder admitted."""
+    terms = validate(AuctionTerms, stored.options | {"jobs": json.loads(jobs)})
+    try:
+        _rehearse(terms, stored.bidder_count + 1)
+    except core.InputError as error:
+        raise type(error)(
+            "bidder",
+            f"would be one too many for this round's terms ({error}); "
+            "copy the round and change the terms",
+        ) from None
+
+
+def _rehearse(terms: AuctionTerms, bidder_count: int) -> None:
+    """Pose the auction with this many bids, all within the reserve."""
+    cost = terms.reserve_cost or 1
+    positive(cost, "reserve_cost")
+    bids = [Bid(bidder=str(position), cost=cost) for position in range(bidder_count)]
+    shared = {name: getattr(terms, name) for name in AuctionTerms.model_fields}
+    rehearsal = AuctionRequest.model_construct(**shared, bids=bids)
+    core.check_plan(rehearsal.to_auction().plan_request)
+
+
+def _terms_of(stored: StoredRound) -> dict[str, Any]:
     """The fields of its auction's request, but for the jobs and the bids."""
     return stored.options | ({"title": stored.title} if stored.title else {})
 
@@ -68,7 +82,7 @@ def pose_auction(closed: StoredRound, jobs: bytes, seats: list[Seat]) -> Submiss
     bids = [{"bidder": seat.bidder, **seat.bid} for seat in seats if seat.bid]
     if not bids:
         raise TooFewBidsError("The round closed without any bids; open a new one.")
-    rest = to_json(terms_of(closed) | {"curves": True, "bids": bids})
+    rest = to_json(_terms_of(closed) | {"curves": True, "bids": bids})
     body = b'{"jobs":%b,%b' % (jobs, rest.removeprefix(b"{"))
     try:
         auction = checked_auction(body)
@@ -93,7 +107,7 @@ def checked_auction(body: bytes) -> core.Auction:
     return auction
 
 
-def _check_closing_time(closes_at: datetime | None) -> None:
+def check_closing_time(closes_at: datetime | None) -> None:
     if closes_at is None:
         return
     remaining = closes_at - datetime.now(UTC)

@@ -5,7 +5,7 @@ from typing import Any
 from app.service.rounds.ports import Seat, StoredRound
 from app.service.rounds.terms import TooFewBidsError
 from app.service.schemas import AuctionTerms
-from app.service.schemas.rounds import RoundState, RoundStatus, RoundSummary
+from app.service.schemas.rounds import Invitee, RoundState, RoundStatus, RoundSummary
 
 _CANCELLED = "The buyer cancelled the auction, so nobody gets work or pay."
 _TOO_FEW = "The round closed with too few usable bids, so nobody gets work or pay."
@@ -34,20 +34,27 @@ def summary_for_buyer(stored: StoredRound) -> RoundSummary:
 
 
 def state_for_buyer(stored: StoredRound, seats: list[Seat]) -> RoundState:
-    invitees = [{"bidder": seat.bidder, "has_bid": seat.bid is not None} for seat in seats]
+    invitees = [
+        Invitee(bidder=seat.bidder, has_bid=seat.bid is not None, claimed=seat.claimed)
+        for seat in seats
+    ]
     return _state(stored, bidders=invitees, **_seen_by_buyer(stored))
 
 
 def state_for_bidder(stored: StoredRound, seat: Seat) -> RoundState:
+    own = {"bidder": seat.bidder, "bid": seat.bid, "claimed": seat.claimed}
     reason = reason_for_bidders(stored)
-    return _state(
-        stored, bidder=seat.bidder, bid=seat.bid, reason=reason, bid_count=None, auction_id=None
-    )
+    return _state(stored, **own, reason=reason, bid_count=None, auction_id=None)
 
 
 def _state(stored: StoredRound, **own: Any) -> RoundState:
     terms = dict.fromkeys(AuctionTerms.model_fields) | stored.options
-    return RoundState(**terms | _seen_by_all(stored), total_size=stored.total_size, **own)
+    return RoundState(
+        **terms | _seen_by_all(stored),
+        total_size=stored.total_size,
+        terms_digest=stored.terms_digest,
+        **own,
+    )
 
 
 def _seen_by_all(stored: StoredRound) -> dict[str, Any]:

@@ -1,13 +1,15 @@
 """What the buyer and the bidders of a sealed round send and see."""
 
+import re
 from contextlib import suppress
 from datetime import datetime
 from typing import Annotated, Literal, TypeAlias
 
-from pydantic import BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, WithJsonSchema
 from pydantic_core import PydanticCustomError
 
-from app.service.schemas.fields import Id, Number, Reply
+from app.service.schemas import examples
+from app.service.schemas.fields import Id, Number, Reply, Strict, absent_if_none
 from app.service.schemas.requests import (
     AUCTION_EXAMPLE,
     AuctionTerms,
@@ -20,6 +22,9 @@ from app.service.schemas.requests import (
 
 RoundStatus: TypeAlias = Literal["open", "running", "done", "failed", "cancelled"]
 
+TOKEN_PREFIX = "truespan_bid_"
+
+_TOKEN_PATTERN = f"^{TOKEN_PREFIX}[A-Za-z0-9_-]{{43}}$"
 _EXAMPLE = {"jobs": AUCTION_EXAMPLE["jobs"], "bidders": ["north", "south"], "reserve_cost": 10}
 
 
@@ -31,17 +36,64 @@ def _read_moment(text: object) -> datetime:
     raise PydanticCustomError("moment", "give a time with its zone, such as 2030-01-31T17:00:00Z")
 
 
+def _require_token_form(token: str) -> str:
+    if not re.fullmatch(_TOKEN_PATTERN, token):
+        raise PydanticCustomError(
+            "token", f"give {TOKEN_PREFIX} and 32 random bytes in base64url, without padding"
+        )
+    return token
+
+
+_Moment = Annotated[datetime, BeforeValidator(_read_moment)]
+_Token = Annotated[
+    str,
+    AfterValidator(_require_token_form),
+    WithJsonSchema({"type": "string", "pattern": _TOKEN_PATTERN}),
+]
+
+
 class RoundRequest(AuctionTerms):
     """An auction's terms, with the invited bidders in place of the bids."""
 
     model_config = ConfigDict(json_schema_extra={"examples": [_EXAMPLE]})
 
     bidders: Annotated[list[Id], Field(min_length=1, fail_fast=True)]
-    """Unique names. Each gets a token."""
-    closes_at: Annotated[datetime, BeforeValidator(_read_moment)] | None = None
+    """Unique names of at most 10,000 characters. Each gets a token."""
+    closes_at: _Moment | None = None
     """When the round closes by itself, if the buyer has not closed it by then."""
     curves: bool = True
     """Has no effect: a round always works out the curves, since they are part of the awards."""
+
+
+class RoundChange(Strict):
+    """All that can change in an open round. Its terms cannot."""
+
+    model_config = examples.shown_as({"closes_at": "2030-01-31T17:00:00Z"})
+
+    closes_at: _Moment
+    """No earlier than the round's present closing time, if it has one."""
+
+
+class TokenRequest(Strict):
+    """The bidder who is to get a new token."""
+
+    model_config = examples.shown_as({"bidder": "north"})
+
+    bidder: Id
+    """An invited bidder's name replaces its token. Any other name is invited."""
+
+
+class ClaimRequest(Strict):
+    """A claim's optional body."""
+
+    token: _Token | None = None
+    """The new token, made by the bidder, who then still has it if the answer is lost."""
+
+
+class IssuedToken(Reply):
+    """A bidder's new token. The service keeps only its hash."""
+
+    token: str
 
 
 class PlacedBid(Reply):
@@ -49,6 +101,8 @@ class PlacedBid(Reply):
 
     cost: Number | None = None
     speed: Number | None = None
+    terms_digest: str | None = absent_if_none()
+    """Only in the receipt of a bid just placed: the digest of the terms that it is for."""
 
 
 class Invitee(Reply):
@@ -56,6 +110,8 @@ class Invitee(Reply):
 
     bidder: str
     has_bid: bool
+    claimed: bool
+    """Whether the token that the buyer was given has been swapped for a private one."""
 
 
 class RoundSummary(Reply):
@@ -102,13 +158,20 @@ class RoundState(RoundSummary):
     description: str | None = None
     work_unit: str | None = None
     currency: str | None = None
+    terms_digest: str
+    """Covers the jobs, the labels and the options, and not the invited or the closing time."""
+    claimed: bool | None = None
+    """Whether the caller's token came from a claim. Null for the buyer."""
 
 
 class OpenedRound(RoundState):
-    """A new round, with the only copy of its tokens."""
+    """A new round, with its tokens."""
 
     tokens: dict[str, str]
-    """Each bidder's token. The service keeps only their hashes."""
+    """Each bidder's token. The service keeps only their hashes.
+
+    The answer to a retry leaves out those that have since been claimed or replaced.
+    """
 
 
 class RoundPage(Reply):

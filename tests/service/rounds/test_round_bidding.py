@@ -18,7 +18,9 @@ def test_a_round_gives_the_result_of_the_same_plain_auction(client):
     assert closed.status_code == 201
     assert closed.json()["result"] == result
     assert client.get(closed.headers["Location"]).json() == closed.json()
-    assert [sealed.award(bidder).json() for bidder in ("north", "south")] == result["allocations"]
+    assert [sealed.award(bidder).json() for bidder in ("north", "south")] == [
+        share | {"terms_digest": sealed.state()["terms_digest"]} for share in result["allocations"]
+    ]
     # South loses 2.5 at a bid of 5/9.5, 4.5 at 2, and the last 2.5 at 7.6.
     assert sealed.award("south").json()["payment"] == pytest.approx(2.5 * 5 / 9.5 + 9 + 19)
     assert sealed.state()["status"] == "done"
@@ -27,7 +29,8 @@ def test_a_round_gives_the_result_of_the_same_plain_auction(client):
 def test_only_the_last_bid_of_each_bidder_counts(client):
     sealed = Round(client, bidders=["north", "south", "east", "west"])
     sealed.with_bids({"north": 9, "south": 1, "east": 0.1})
-    assert sealed.bid("north", speed=0.3).json() == {"cost": None, "speed": 0.3}
+    receipt = {"cost": None, "speed": 0.3, "terms_digest": sealed.state()["terms_digest"]}
+    assert sealed.bid("north", speed=0.3).json() == receipt
     for _ in range(2):
         assert sealed.as_bidder("east", "DELETE", "/bid").status_code == 204
 

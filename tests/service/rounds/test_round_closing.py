@@ -16,30 +16,8 @@ from app.infra.sql.tables import Now, auctions, requests, results
 from app.service.settings import Settings
 from tests.support.processes import wait_until
 from tests.support.rounds import Round, in_seconds
-from tests.support.service import Server
 
 BIDDERS = ["a", "b", "c", "d", "e", "f"]
-
-
-@pytest.fixture(scope="module", params=["sqlite", "postgresql"])
-def shared_settings(request, tmp_path_factory):
-    settings = {"data_dir": tmp_path_factory.mktemp("data"), "concurrency": 1}
-    if request.param == "postgresql":
-        settings["database_url"] = request.getfixturevalue("postgres_server").create_database()
-    return settings
-
-
-@pytest.fixture(scope="module")
-def clients(shared_settings):
-    """The buyer's clients of two servers that share a database."""
-    with closing(Server(**shared_settings)) as one, closing(Server(**shared_settings)) as other:
-        yield one.wait_ready().client, other.wait_ready().client
-
-
-@pytest.fixture
-def database(shared_settings):
-    with closing(Database(Settings(**shared_settings))) as opened:
-        yield opened
 
 
 def row_counts(database):
@@ -156,7 +134,7 @@ def test_erasing_leaves_no_row_behind(clients, database, erased):
 
 
 def test_odd_names_and_ids_survive_the_database(clients):
-    names = ["__proto__", "名前 🚀", "x" * 20_000, "'; DROP TABLE rounds; --"]
+    names = ["__proto__", "名前 🚀", "x" * 10_000, "'; DROP TABLE rounds; --"]
     sealed = Round(clients[0], bidders=names).with_bids(dict.fromkeys(names, 2))
     sealed.close()
     assert [sealed.award(name).json()["bidder"] for name in names] == names

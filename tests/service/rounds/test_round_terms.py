@@ -15,6 +15,9 @@ def test_buyer_and_bidder_see_the_same_terms(client):
     terms = {
         "title": "Spring <b>tender</b>",
         "objective": {"kind": "lp_norm", "p": 2.5},
+        "description": "Two lines\nof text",
+        "work_unit": "frame",
+        "currency": "EUR",
         "engine": "exact",
         "epsilon": 0.5,
         "effort": "fast",
@@ -39,10 +42,11 @@ def test_closing_time_keeps_its_instant(client):
     assert sealed.state()["closes_at"] == f"{year}-01-31T11:30:00Z"
 
 
-@pytest.mark.parametrize("method", ["PUT", "PATCH", "POST"])
-def test_terms_cannot_change(client, method):
+@pytest.mark.parametrize(("method", "status"), [("PUT", 405), ("PATCH", 422), ("POST", 405)])
+def test_terms_cannot_change(client, method, status):
     sealed = Round(client)
-    assert client.request(method, sealed.path, json={"reserve_cost": 1}).status_code == 405
+    change = {"reserve_cost": 1, "closes_at": in_seconds(60)}
+    assert client.request(method, sealed.path, json=change).status_code == status
     assert sealed.state()["reserve_cost"] == 10
 
 
