@@ -54,7 +54,7 @@ def _add_hint(hints: dict[str, Any], field: str, text: str) -> None:
         hints.setdefault(field, []).append(text)
     elif field in hints:
         raise InputError("body", "has a part twice; give each hint once")
-    elif field == "skip_rows" and text.isascii() and text.isdigit():
+    elif field in ("skip_rows", "last_row") and text.isascii() and text.isdigit():
         hints[field] = int(text)
     elif field == "number_rows":
         hints[field] = _BOOLEANS.get(text.lower(), text)

@@ -29,6 +29,7 @@ _DECIMAL = "The decimal mark: point or comma."
 _DELIMITER = "What separates cells: one character, or tab."
 _SHEET = "A workbook's sheet, or the key of a list in JSON."
 _SKIP = "Pass over the first N rows."
+_LAST = "Read no further than row N."
 _TOTALS = "keep or drop the rows that look like totals."
 _IGNORE = "A column to ignore. May be repeated."
 
@@ -115,6 +116,7 @@ def run(
     jobs_sheet: Annotated[str | None, _option(_JOBS, "NAME", _SHEET)] = None,
     jobs_ignore: Annotated[list[str] | None, _option(_JOBS, "NAME", _IGNORE)] = None,
     jobs_skip_rows: Annotated[int | None, _option(_JOBS, "N", _SKIP, min=0)] = None,
+    jobs_last_row: Annotated[int | None, _option(_JOBS, "N", _LAST, min=1)] = None,
     jobs_totals: Annotated[Totals | None, _option(_JOBS, "WHAT", _TOTALS)] = None,
     jobs_encoding: Annotated[str | None, _option(_JOBS, "NAME", _ENCODING)] = None,
     jobs_decimal: Annotated[DecimalName | None, _option(_JOBS, "MARK", _DECIMAL)] = None,
@@ -128,6 +130,7 @@ def run(
     bids_sheet: Annotated[str | None, _option(_BIDS, "NAME", _SHEET)] = None,
     bids_ignore: Annotated[list[str] | None, _option(_BIDS, "NAME", _IGNORE)] = None,
     bids_skip_rows: Annotated[int | None, _option(_BIDS, "N", _SKIP, min=0)] = None,
+    bids_last_row: Annotated[int | None, _option(_BIDS, "N", _LAST, min=1)] = None,
     bids_totals: Annotated[Totals | None, _option(_BIDS, "WHAT", _TOTALS)] = None,
     bids_encoding: Annotated[str | None, _option(_BIDS, "NAME", _ENCODING)] = None,
     bids_decimal: Annotated[DecimalName | None, _option(_BIDS, "MARK", _DECIMAL)] = None,
@@ -168,6 +171,7 @@ def run(
                 "sheet": jobs_sheet,
                 "ignore_columns": jobs_ignore,
                 "skip_rows": jobs_skip_rows,
+                "last_row": jobs_last_row,
                 "totals": jobs_totals,
                 "encoding": jobs_encoding or encoding,
                 "decimal": jobs_decimal or decimal,
@@ -182,6 +186,7 @@ def run(
                 "sheet": bids_sheet,
                 "ignore_columns": bids_ignore,
                 "skip_rows": bids_skip_rows,
+                "last_row": bids_last_row,
                 "totals": bids_totals,
                 "encoding": bids_encoding or encoding,
                 "decimal": bids_decimal or decimal,

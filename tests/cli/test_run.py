@@ -121,6 +121,31 @@ def test_reading_options_reach_both_files(truespan):
     assert (share["bidder"], share["jobs"], share["load"]) == ("юг", ["монтаж"], 2.25)
 
 
+def test_what_was_read_is_always_shown(truespan):
+    Path("j.csv").write_text("Shot,Artist,Frames\na,Ann,5\nb,Ann,7\nTotal,,12\n")
+    Path("b.csv").write_text("Contractor Name,Quote\nnorth,2\nsouth,3\n")
+    assert truespan("run j.csv b.csv --json --quiet").stderr.splitlines()[1:] == [
+        'truespan: j.csv: 2 jobs of total size 12; id from "Shot", size from "Frames"; '
+        'ignored "Artist"',
+        'truespan: b.csv: 2 bids with costs from 2 to 3; bidder from "Contractor Name", '
+        'cost from "Quote"; ignored no column',
+    ]
+
+
+def test_each_file_has_its_own_delimiter(truespan):
+    Path("j.txt").write_text("a~5\nb~7\n")
+    assert "2 jobs of total size 12" in truespan("run j.txt bids.csv --jobs-delimiter ~").stderr
+
+
+def test_labels_and_a_currency_reach_the_request(truespan, pair):
+    labels = "--title Spring --description 'Two jobs' --currency eur --work-unit frame"
+    result = json.loads(truespan(f"{pair} {labels} --json --record r.json").stdout)
+    assert result["total_payable"] == 29.32
+    request = json.loads(Path("r.json").read_text())["request"]
+    fields = [request[name] for name in ("title", "description", "currency", "work_unit")]
+    assert fields == ["Spring", "Two jobs", "EUR", "frame"]
+
+
 def test_ids_stay_text_in_terminals_and_spreadsheets(truespan):
     formulas = ["=1+1", "+1", "-1", "@A1", "\t=1", " =1", "\uff1d1"]
     ids = [*formulas, "a;=1", "007", "[red]é", "\x1b[2J\x9b"]
@@ -159,7 +184,7 @@ def test_ids_stay_text_in_terminals_and_spreadsheets(truespan):
         (f"{BOTH} --url localhost:8000", "--url: is not a web address"),
     ],
 )
-def test_bad_input_exits_2_with_one_line(truespan, line, message):
+def test_bad_input_exits_2_with_its_cause_on_the_last_line(truespan, line, message):
     done = truespan(line, exit_code=2)
     *readings, refusal = done.stderr.splitlines()
     assert message in refusal

@@ -16,7 +16,7 @@ from app.service.readers.documents import is_json, json_table
 from app.service.readers.entries import read_table
 from app.service.readers.junit import junit_table
 from app.service.readers.preview import Preview, preview_table
-from app.service.readers.printouts import aligned_table, timing_log
+from app.service.readers.printouts import aligned_table, runner_output, timing_log
 from app.service.readers.reading import Reading
 from app.service.readers.remedies import Kind, Wording
 from app.service.readers.source import (
@@ -62,6 +62,8 @@ class Hints(TypedDict, total=False):
     """A workbook's sheet, or the key of a list in JSON."""
     skip_rows: int | None
     """How many rows at the top to pass over. 0 says that none of them is a count."""
+    last_row: int | None
+    """The number of the last row to read."""
     id_column: str | None
     """The column of job ids or bidders. Any column is named by its header, or as "#2"."""
     value_column: str | None
@@ -155,5 +157,9 @@ def _text_table(text: str, subject: Subject, source: Source) -> Table:
         raise source.too_many()
     printed = None
     if source.delimiter is None:
-        printed = aligned_table(text, source) or timing_log(text, subject, source)
+        printed = (
+            runner_output(text, source)
+            or aligned_table(text, source)
+            or timing_log(text, subject, source)
+        )
     return printed or split_text(text, subject, source)

@@ -6,13 +6,18 @@ from collections.abc import Collection, Sequence
 from app.service.readers import vocabulary
 from app.service.readers.columns import Grid
 from app.service.readers.headers import is_comment
-from app.service.readers.source import BoldText, ColumnSum, Row, Source, cell_at, places, quoted
+from app.service.readers.labels import Label, label_of
+from app.service.readers.source import ColumnSum, Row, Source, cell_at, is_bold, places, quoted
 from app.service.readers.spelling import is_amount
-from app.service.readers.totals import Label, label_of
 from app.service.readers.units import currency_of, fold
 
 _RULE_MARKS = "-=_+:|~ ─━═┼├┤┌┐└┘┬┴—\u2013"
 _ROW_COUNT = re.compile(r"\(?[0-9]+ rows?(?: affected| selected\.?| in set.*)?\)?")
+_PAGE = re.compile(r"(?:page|seite|pagina) [0-9]+ ?(?:of|von|sur|de|/) ?[0-9]+")
+_NO_BID = re.compile(
+    r"no (?:bid|quote|offer|response)|not? quoted|declined|withdrawn|did not (?:bid|quote)"
+    r"|kein angebot|pas d.offre|sin oferta"
+)
 _STEP = re.compile(r"([0-9]+(?:[_+][0-9]+)?)\.(batch|extern|interactive|[0-9]+|[a-z0-9]*\+)")
 _SLURM_FIELDS = {"elapsed", "elapsedraw", "cputime", "cputimeraw", "partition", "alloccpus"}
 
@@ -28,8 +33,11 @@ def is_row_of_units(cells: Sequence[str], header: Sequence[str], grid: Grid) -> 
     if any(map(is_amount, cells)):
         return False
     chosen = fold(grid.source.value_column or "")
+    has_name = bool(cells[0].strip("-")) and cells[0][0] not in "(["
     return any(
-        vocabulary.is_unit_name(cell) or currency_of(cell)
+        vocabulary.is_unit_name(cell)
+        or currency_of(cell.strip("()[]"))
+        or (cell[0] in "([" and not has_name)
         for at, (name, cell) in enumerate(zip(header, cells, strict=False))
         if vocabulary.value_field(name, grid.subject.plural) or chosen in (fold(name), f"#{at + 1}")
         if cell and len(cell) < 40 and not cell[0].isdigit()
@@ -41,6 +49,7 @@ def without_counts(rows: list[Row], source: Source) -> list[Row]:
     if source.skip_rows is not None or len(rows) < 3:
         return rows
     shape = len(rows[-1][1])
+    _refuse_year_as_header(rows[0], source)
     for lines in (1, 2):
         numbers = [part for _, cells in rows[:lines] for cell in cells for part in cell.split()]
         if len(numbers) > 2 or not all(re.fullmatch("[0-9]{1,9}", part) for part in numbers):
@@ -65,6 +74,19 @@ def without_counts(rows: list[Row], source: Source) -> list[Row]:
     return rows
 
 
+def _refuse_year_as_header(first: Row, source: Source) -> None:
+    row, (name, *rest) = first
+    subject = vocabulary.BIDS if source.kind == "bids" else vocabulary.JOBS
+    is_year = len(rest) == 1 and re.fullmatch("20[0-9][0-9]", rest[0])
+    if is_year and vocabulary.key(name) in (*subject.id_names, *subject.id_words):
+        raise source.error(
+            f"could be a header or a {subject.singular}; if it is a header, "
+            f"{source.remedy('skip_rows', str(row))}, and if not, "
+            f"{source.remedy('skip_rows', '0')}",
+            row,
+        )
+
+
 def entry_rows(
     grid: Grid, id_at: int | None, values: Collection[int], is_sheet: bool
 ) -> tuple[list[Row], list[int]]:
@@ -72,6 +94,7 @@ def entry_rows(
     entries: list[Row] = []
     totals: list[int] = []
     remarks: list[int] = []
+    declined: list[int] = []
     drops_totals = grid.source.totals != "keep"
     last = next(
         (row for row, cells in reversed(grid.rows) if any(cell_at(cells, at) for at in values)), 0
@@ -88,11 +111,13 @@ def entry_rows(
             drops_totals and not is_amount(value) and _is_called_total(cells, id_at)
         ):
             totals.append(number)
+        elif grid.subject.plural == "bids" and _NO_BID.fullmatch(fold(value[:30])):
+            declined.append(number)
         elif any(cell_at(cells, at) for at in values):
             entries.append(row)
         elif is_sheet and not cell_at(cells, id_at):
             continue  # A note beside the table.
-        elif _is_remark(grid.rows, index, id_at, number > last):
+        elif _is_remark(grid.rows, index, id_at, last):
             remarks.append(number)
         else:
             entries.append(row)
@@ -101,6 +126,8 @@ def entry_rows(
             f"{places(remarks, grid.source)}: a heading or a remark without a "
             f"{grid.subject.value_field}, left out"
         )
+    if declined:
+        grid.source.note(f"{places(declined, grid.source)}: marked as no bid, left out")
     return _without_steps(entries, grid), totals
 
 
@@ -109,25 +136,43 @@ def _is_called_total(cells: list[str], id_at: int | None) -> bool:
     return label_of(name) == Label.WHOLE
 
 
-def _is_remark(rows: Sequence[Row], index: int, id_at: int | None, is_below: bool) -> bool:
-    """Whether a row without a number shows that it is no entry that merely lacks one."""
+def _is_remark(rows: Sequence[Row], index: int, id_at: int | None, last: int) -> bool:
+    """Whether a row without a number shows that it is no entry that merely lacks one.
+
+    `last` is the last row that has a number.
+    """
     number, cells = rows[index]
     texts = [cell for cell in cells if cell]
     text, is_apart = texts[0], index > 0 and number > rows[index - 1][0] + 1
-    if is_below:
+    if len(texts) == 1 and _PAGE.fullmatch(fold(text[:30])):
+        return True
+    if number > last:
         above = rows[max(0, index - 10) : index]
         follows_total = any(label_of(cell) == Label.WHOLE for _, line in above for cell in line[:4])
         has_gap = bool(above) and number - above[0][0] > len(above)
-        is_prose = ":" in text or text.startswith("*") or len(text.split()) > 2
+        near = rows[max(0, index - 10) : index + 10]
+        footer = (next(filter(None, line)) for row, line in near if row > last)
+        is_prose = any(":" in line or line[0] == "*" or len(line.split()) > 2 for line in footer)
         return follows_total or (has_gap and is_prose) or bool(_ROW_COUNT.fullmatch(text))
+    next_cells = rows[index + 1][1]
+    if cells[0][:1].isdigit() and next_cells[0].startswith(cells[0].rstrip(".") + "."):
+        return True  # 2 heads 2.1.
     if len(texts) > 1:
         return False
     if text.endswith(":") or (id_at is not None and not cell_at(cells, id_at)):
         return True
-    if type(text) is BoldText and BoldText not in map(type, rows[index + 1][1]):
+    if is_bold(text) and not any(map(is_bold, next_cells)):
         return True
     # A heading opens a group that a total closes.
     opens = index == 0 or is_apart or any(map(label_of, rows[index - 1][1][:4]))
+    if (
+        opens
+        and text.isalpha()
+        and text.isupper()
+        and len(text) > 3
+        and any(map(str.islower, next_cells[0]))
+    ):
+        return True
     for _, below in rows[index + 1 : index + 1000] if opens else ():
         for cell in below[:4]:
             if (label := label_of(cell)) and (fold(text) in fold(cell) or "sub" in fold(cell)):
@@ -150,6 +195,12 @@ def _without_steps(rows: list[Row], grid: Grid) -> list[Row]:
             return rows
         jobs = set(ids.values())
         steps = {row for row, step in found.items() if step[1] in jobs}
+        if lone := [row for row in found if row not in steps and not found[row][2].isdigit()]:
+            raise grid.source.error(
+                f"{quoted(ids[lone[0]])} is a step of a Slurm job that is not listed; list the "
+                "jobs themselves, as sacct -X does",
+                lone[0],
+            )
     if steps:
         grid.source.note(
             f"{len(steps):,} rows of Slurm steps are part of their jobs, and were left out"

@@ -11,7 +11,7 @@ from app.service.readers.spelling import is_amount
 from app.service.readers.units import TIME_WORDS
 from app.service.readers.vocabulary import LOOSE, Subject
 
-_FILE_HEADERS = ("file", "filename", "path", "filepath")
+_FILE_HEADERS = ("file", "filename", "path", "filepath", "clip", "video", "asset", "artifact")
 _FEW_BYTES = 10_000
 
 
@@ -75,7 +75,7 @@ def value_columns(grid: Grid) -> dict[str, int]:
     for at, header in enumerate(grid.header):
         is_bytes = vocabulary.is_bytes(cell_at(grid.units, at))
         named = vocabulary.value_field(grid.title(at) if is_bytes else header, subject.plural)
-        if named and named[0] in ranks and at not in taken:
+        if named and named[0] in ranks and at not in taken and not _is_misnamed(grid, at):
             ranks[named[0]][at] = named[1]
     for field, candidates in ranks.items():
         # An optional column under a loosely known header must hold numbers to be one.
@@ -90,7 +90,20 @@ def value_columns(grid: Grid) -> dict[str, int]:
     if subject.plural == "bids":
         _settle_speed(found, grid)
         _require_whole_capacity(found, grid)
+        _require_work_per_time(found, grid)
     return {field: found[field] for field in hints if field in found}
+
+
+def _is_misnamed(grid: Grid, column: int) -> bool:
+    """Whether "min" is a minimum and no minutes, or "Bid" numbers the bids and is no price."""
+    key = vocabulary.key(grid.header[column])
+    if key == "min":
+        return "max" in map(vocabulary.key, grid.header)
+    if key not in ("bid", "quote", "offer", "angebot"):
+        return False
+    sample = grid.sample(column)
+    is_count = len(sample) > 1 and sample == [str(place + 1) for place in range(len(sample))]
+    return is_count and any(map(grid.is_numeric, range(column + 1, len(grid.header))))
 
 
 def _best(field: str, candidates: dict[int, int], hint: str, grid: Grid) -> int:
@@ -121,10 +134,11 @@ def _durations_beside_bytes(size: int, numeric: Sequence[int], grid: Grid) -> li
     sample = grid.sample(size)
     if vocabulary.key(grid.header[size]) != "size" or vocabulary.time_unit(grid.header[size]):
         return []
-    if not sample or not all(cell.isascii() and cell.isdigit() for cell in sample):
-        return []
     lists_files = any(vocabulary.key(header) in _FILE_HEADERS for header in grid.header)
-    if not lists_files and median(map(float, sample)) < _FEW_BYTES:
+    is_large = all(cell.isascii() and cell.isdigit() for cell in sample) and (
+        median(map(float, sample or ["0"])) >= _FEW_BYTES
+    )
+    if not (lists_files or is_large or any(map(vocabulary.is_bytes, sample))):
         return []
     return [at for at in numeric if at != size and vocabulary.is_time(grid.header[at])]
 
@@ -154,10 +168,26 @@ def _require_whole_capacity(found: dict[str, int], grid: Grid) -> None:
         return
     header = grid.header[found["capacity"]]
     period = vocabulary.words(vocabulary.per(header))
-    if TIME_WORDS.keys() & period or {"daily", "weekly", "hourly"} & {*vocabulary.words(header)}:
+    named, rest = set(vocabulary.words(header)), source.ignoring(header)
+    if TIME_WORDS.keys() & period or named & {"daily", "weekly", "hourly"}:
         raise source.error(
             f"{quoted(header)} could be a capacity, which is the most work that a bidder takes in "
-            f"all, or a speed; {source.remedy('capacity_column')} or "
-            f"{source.remedy('speed_column')}. Either is for the objective least_cost",
+            f"all, or a speed; under the objective least_cost, {source.remedy('capacity_column')} "
+            f"or {source.remedy('speed_column')}, and under another, {rest}",
+            grid.header_row,
+        )
+    if named & {"jobs", "tasks"}:
+        raise source.error(
+            f"{quoted(header)} counts jobs, but a capacity limits the sum of their sizes; if that "
+            f"is meant, {source.remedy('capacity_column')}, and if not, {rest}",
+            grid.header_row,
+        )
+
+
+def _require_work_per_time(found: dict[str, int], grid: Grid) -> None:
+    if "speed" in found and vocabulary.is_inverse_speed(header := grid.title(found["speed"])):
+        raise grid.source.error(
+            f"{quoted(header)} is a time per unit of work, but a speed is work per unit of time; "
+            f"convert it and its header, or {grid.source.ignoring(grid.name(found['speed']))}",
             grid.header_row,
         )

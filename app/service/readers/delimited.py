@@ -14,6 +14,7 @@ from app.service.readers.headers import (
     find_header,
     first_data_row,
     is_bare_entry,
+    position_of,
     unknown_header,
 )
 from app.service.readers.source import (
@@ -22,8 +23,11 @@ from app.service.readers.source import (
     Row,
     Source,
     Table,
+    cell_at,
     quoted,
+    styled,
     trim,
+    within,
 )
 from app.service.readers.spelling import is_amount, is_number
 from app.service.readers.vocabulary import Subject
@@ -58,6 +62,9 @@ def _detect(text: str, subject: Subject, source: Source) -> str:
     if not heads:
         return ","
 
+    if chosen := _with_numbers_at(position_of(source.value_column), heads):
+        return chosen
+
     # A wrong delimiter can leave a known word in the header, but seldom numbers below it too.
     fits = {}
     for delimiter, head in heads.items():
@@ -65,7 +72,8 @@ def _detect(text: str, subject: Subject, source: Source) -> str:
             width = len(head[at][1])
             below = [cells for _, cells in head[at + 1 :]]
             has_numbers = any(len(cells) <= width and any(map(is_amount, cells)) for cells in below)
-            if has_numbers or delimiter != " ":
+            is_cut_wrongly = any(re.search(r"\w[,;|]\w", cell) for cell in head[at][1])
+            if delimiter != " " or (has_numbers and not is_cut_wrongly):
                 fits[delimiter] = (has_numbers, delimiter != " ", width)
     if fits:
         return max(fits, key=fits.__getitem__)
@@ -86,6 +94,18 @@ def _detect(text: str, subject: Subject, source: Source) -> str:
             if len(firsts[rival][1]) == 2:
                 return _one_column_or_two(heads["\t"], rival, subject, source)
     return fitting[0] if fitting else max(firsts, key=lambda mark: _width(mark, firsts[mark]))
+
+
+def _with_numbers_at(place: int | None, heads: dict[str, list[Row]]) -> str | None:
+    """The delimiter that puts numbers in the column that the owner has chosen by its place."""
+    lines = (cells for _, cells in heads.get("\t", [])[1:])
+    if place is None or any(len(cells) == 1 and is_number(cells[0]) for cells in lines):
+        return None
+    for delimiter, head in heads.items():
+        numbers = sum(len(cells) > 1 and is_amount(cell_at(cells, place)) for _, cells in head)
+        if 2 * numbers >= len(head):
+            return delimiter
+    return None
 
 
 def _one_column_or_two(lines: list[Row], rival: str, subject: Subject, source: Source) -> str:
@@ -114,11 +134,8 @@ def _head(text: str, delimiter: str, source: Source) -> list[Row]:
     """The first rows, as far as this delimiter can read them."""
     head: list[Row] = []
     with suppress(InputError):
-        rows = _rows(text, delimiter, source)
-        skipped = source.skip_rows or 0
-        head.extend(
-            islice((row for row in rows if row[0] > skipped and not is_rule(row[1])), HEAD_ROWS)
-        )
+        rows = within(_rows(text, delimiter, source), source)
+        head.extend(islice((row for row in rows if not is_rule(row[1])), HEAD_ROWS))
     return head
 
 
@@ -130,9 +147,14 @@ def _rows(text: str, delimiter: str, source: Source) -> Iterator[Row]:
         mark = re.escape(delimiter)
         field = rf'(?<![^{mark}\r\n])( *+"(?:[^"\r\n]++|"")*+") *+(?![^{mark}\r\n])'
         text = re.sub(field, r"\1", text)
-    reader = csv.reader(
-        io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True
-    )
+    line = ""
+
+    def lines() -> Iterator[str]:
+        nonlocal line
+        for line in io.StringIO(text, newline=""):  # noqa: UP028
+            yield line
+
+    reader = csv.reader(lines(), delimiter=delimiter, skipinitialspace=True, strict=True)
     has_formulas = '="' in text
     row = 1
     try:
@@ -144,6 +166,8 @@ def _rows(text: str, delimiter: str, source: Source) -> Iterator[Row]:
                 cells.pop()
             if has_formulas:
                 cells = [_unwrapped(cell) for cell in cells]
+            if cells and delimiter in ",;\t" and line.startswith(("  ", '"  ')):
+                cells[0] = styled(cells[0], indent=len(line) - len(line.lstrip('" ')))
             if cells:
                 yield row, cells
             row = reader.line_num + 1

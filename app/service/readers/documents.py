@@ -100,10 +100,7 @@ def _listed(
             raise source.error("has no keys to choose from; name none for this file")
         return document, None
     members = _Members(document)
-    # A lone object wraps the entries, unless it is one itself.
-    while len(members) == 1 and isinstance(inner := members[0][1], _Members):
-        if members[0][0].casefold() == subject.plural or _is_entry(inner, subject, source):
-            break
+    while (inner := _unwrapped(members, subject, source)) is not None:
         members = inner
     wanted = (source.sheet or subject.plural).casefold()
     lists = [(name, value) for name, value in members if isinstance(value, list)]
@@ -143,6 +140,22 @@ def _listed(
     if others := [name for name, _ in members if name != key]:
         source.note(f"only the list {quoted(key)} was read, not {listing(others)}")
     return listed, key
+
+
+def _unwrapped(members: _Members, subject: Subject, source: Source) -> _Members | None:
+    """The one object that holds the entries, alone or beside a few fields such as "version"."""
+    nested = [(name, value) for name, value in members if isinstance(value, list | _Members)]
+    if len(nested) != 1 or not isinstance(inner := nested[0][1], _Members):
+        return None
+    key = nested[0][0]
+    if key.casefold() == subject.plural or _is_entry(inner, subject, source):
+        return None
+    if others := [name for name, _ in members if name != key]:
+        numbers = sum(isinstance(value, StoredNumber) for _, value in members)
+        if numbers >= len(inner) and not any(isinstance(value, list) for _, value in inner):
+            return None
+        source.note(f"only {quoted(key)} was read, not {listing(others)}")
+    return inner
 
 
 def _is_entry(members: _Members, subject: Subject, source: Source) -> bool:

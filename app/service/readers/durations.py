@@ -27,6 +27,12 @@ def is_short_clock(text: str) -> bool:
     return clock is not None and not (clock["days"] or clock["third"] or clock["part"])
 
 
+def counts_days(text: str) -> bool:
+    """Whether it is such as 2d 4h, where a day could be a working day."""
+    term = None if ":" in text else _TERM.match(fold(text[:_LONGEST]))
+    return term is not None and TIME_WORDS.get(term[2]) in ("days", "weeks")
+
+
 def seconds_of(text: str, leading: str) -> Fraction | None:
     """The seconds that the text stands for. `leading` is the unit of the 1 in 1:30."""
     if len(text) > _LONGEST or not (text[:1].isdigit() or text[:1] == "P"):

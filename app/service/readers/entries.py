@@ -11,11 +11,11 @@ from app.service.readers.body import entry_rows
 from app.service.readers.columns import Grid, value_columns
 from app.service.readers.ids import id_column, ids_of
 from app.service.readers.layout import lay_out
-from app.service.readers.qualifiers import check_units, quantity_column
+from app.service.readers.qualifiers import check_units, note_remarks, quantity_column
 from app.service.readers.reading import ColumnUse, Reading
 from app.service.readers.source import Row, Table, cell_at, printable, quoted
 from app.service.readers.spelling import Column
-from app.service.readers.totals import find_totals, note_totals
+from app.service.readers.totals import find_totals, note_totals, require_none_below
 from app.service.readers.units import fold
 from app.service.readers.vocabulary import Subject
 
@@ -39,16 +39,19 @@ def read_table(table: Table, subject: Subject) -> Reading:
     numbers = {field: _numbers(column) for field, column in columns.items()}
     values = [float(numbers[main_field].get(row, 0)) for row, _ in rows]
     dropped = find_totals(grid, rows, values, id_at, main_at, is_typed=table.header is None)
-    note_totals(grid, totals + [rows[at][0] for at in dropped])
+    totals += [rows[at][0] for at in dropped]
+    note_totals(grid, totals)
     rows = [row for at, row in enumerate(rows) if at not in dropped]
     if not rows:
         raise source.error(f"lists only totals; give the {subject.plural} themselves")
+    require_none_below(grid, rows, totals)
     if len(rows) > source.limit:
         raise source.too_many()
 
     ids, id_columns = ids_of(grid, rows, id_at, fields.values())
     used = dict.fromkeys(id_columns, subject.id_field) | {at: field for field, at in fields.items()}
     qualifiers = check_units(grid, rows, used)
+    note_remarks(grid, rows, used)
     used |= {at: kind for kind, at in qualifiers.items()}
     items: list[dict[str, Any]] = [{subject.id_field: name} for name in ids]
     for field, by_row in numbers.items():

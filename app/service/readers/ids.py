@@ -25,7 +25,8 @@ def id_column(grid: Grid, taken: Collection[int]) -> int | None:
         for at in free
         if (rank := vocabulary.id_rank(grid.header[at], subject)) is not None
     }
-    ranks = {at: rank for at, rank in ranks.items() if rank < LOOSE or grid.sample(at)}
+    filled = {at: rank for at, rank in ranks.items() if grid.sample(at)}
+    ranks = filled or {at: rank for at, rank in ranks.items() if rank < LOOSE}
     if ranks:
         found = [at for at, rank in ranks.items() if rank == min(ranks.values())]
     else:
@@ -107,7 +108,7 @@ def _told_apart(
         return names, [column]
     for other in [at for at in _free(grid, taken) if at != column][:_MOST_TRIED]:
         others = [cell_at(cells, other) for _, cells in rows]
-        is_text = not any(is_amount(cell) or type(cell) is BrokenCell for cell in others[:50])
+        is_text = not any(is_amount(cell) or isinstance(cell, BrokenCell) for cell in others[:50])
         is_id = vocabulary.id_rank(grid.header[other], grid.subject) is not None
         if (is_id or (is_text and not is_named)) and _is_key(others):
             return others, [other]
@@ -125,20 +126,23 @@ def _told_apart(
 
 def _check(names: Sequence[str], rows: Sequence[Row], grid: Grid) -> None:
     source, field = grid.source, grid.subject.id_field
+    is_jobs = grid.subject.plural == "jobs"
+    numbering = f", or if each row is a job, {source.remedy('number_rows', '')}" if is_jobs else ""
     first_rows: dict[str, int] = {}
     for name, (row, _) in zip(names, rows, strict=True):
         if not name:
-            raise source.error(f"has no {field}; give one, or remove the {source.row_word}", row)
+            raise source.error(
+                f"has no {field}; give one, or remove the {source.row_word}{numbering}", row
+            )
         if isinstance(name, BrokenCell):
-            raise source.error(f"the {field} is {name}; give text", row)
+            raise source.error(f"the {field} is {name}; {name.remedy}", row)
         if not name.isprintable() and any(
             char == "\0" or "\ud800" <= char <= "\udfff" for char in name
         ):
             raise source.error(f"the {field} {quoted(name)} is not valid text; retype it", row)
         if first_rows.setdefault(name, row) != row:
-            numbering = f", or if both are jobs, {source.remedy('number_rows', '')}"
             raise source.error(
                 f"the {field} {quoted(name)} is also in {source.row_word} {first_rows[name]}; "
-                f"make each one unique{numbering if grid.subject.plural == 'jobs' else ''}",
+                f"make each one unique{numbering}",
                 row,
             )

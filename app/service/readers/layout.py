@@ -1,7 +1,7 @@
 """Parts a table into its header and the rows below it."""
 
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, pairwise
 
 from app.service.readers.body import is_row_of_units, is_rule, without_counts
 from app.service.readers.columns import Grid
@@ -15,19 +15,18 @@ from app.service.readers.headers import (
     position_of,
     unknown_header,
 )
-from app.service.readers.source import Row, Source, Table, cell_at, places
+from app.service.readers.source import Row, Source, Table, cell_at, places, within
 from app.service.readers.spelling import is_amount
 from app.service.readers.vocabulary import Subject, value_field
 
 
 def rows_of(table: Table, most: int) -> list[Row]:
     """Up to `most` rows, without rules and without those that the owner skips."""
-    if table.header is not None:
-        return list(islice(table.rows, most))
-    skipped = table.source.skip_rows or 0
-    return list(
-        islice((row for row in table.rows if row[0] > skipped and not is_rule(row[1])), most)
-    )
+    source = table.source
+    rows = within(table.rows, source)
+    if table.header is None:
+        rows = (row for row in rows if not is_rule(row[1]))
+    return list(islice(rows, most))
 
 
 def header_index(head: list[Row], subject: Subject, source: Source) -> int | None:
@@ -54,9 +53,12 @@ def lay_out(table: Table, subject: Subject) -> Grid:
     header_row, header = rows[at]
     _check_above(rows[:at], rows[at], subject, source)
     body = [row for row in rows[at + 1 :] if row[1] != header]
+    _refuse_second_table(body, source)
     # Beside a header, a sheet may hold notes. In text, a stray cell is a sign of a wrong split.
     if table.delimiter is not None:
         _require_within(body, set(range(len(header))), header_row, source)
+    elif all(len(cells) > len(header) for _, cells in body[:2]):
+        header = [*header, ""]  # It may hold units.
     grid = Grid(header, header_row, body, subject, source)
     if body and is_row_of_units(body[0][1], header, grid):
         source.note(f"row {body[0][0]} holds units, and was read as part of the header")
@@ -81,6 +83,19 @@ def _without_header(rows: list[Row], subject: Subject, source: Source) -> Grid:
     _require_within(rows, {at for at, cell in enumerate(first) if cell}, first_row, source)
     source = replace(source, value_column=f"#{len(first)}")
     return Grid([""] * len(first), first_row, rows, subject, source)
+
+
+def _refuse_second_table(rows: list[Row], source: Source) -> None:
+    for (above, _), (row, cells) in pairwise(rows):
+        if row == above + 1 or any(map(is_amount, cells)):
+            continue
+        if any(value_field(cell, kind) for cell in cells[1:] for kind in ("jobs", "bids")):
+            raise source.error(
+                f"starts a second table; to read the first, "
+                f"{source.remedy('last_row', str(above))}, and to read the second, "
+                f"{source.remedy('skip_rows', str(above))}",
+                row,
+            )
 
 
 def _require_within(rows: list[Row], columns: set[int], model_row: int, source: Source) -> None:

@@ -1,17 +1,21 @@
-"""What programs print: columns aligned over a line of dashes, and logs of `name:seconds`."""
+"""What programs print: aligned columns, logs of `name:seconds`, and test runners' summaries."""
 
 import re
 from collections.abc import Iterator
+from decimal import Decimal
 from itertools import islice
 
 from app.service.readers.headers import HEAD_ROWS, is_comment
-from app.service.readers.source import MAX_CELLS, Row, Source, Table, places, trim
+from app.service.readers.source import MAX_CELLS, Row, Source, StoredNumber, Table, places, trim
 from app.service.readers.spelling import is_amount, is_number
-from app.service.readers.vocabulary import Subject, value_field
+from app.service.readers.vocabulary import LOOSE, Subject, value_field
 
 _LINE = re.compile(r"([^\r\n]*+)(?:\r\n?|\n|\Z)")
 _DASHES = re.compile(r" *+[-=]{2,}+(?: ++[-=]{2,}+)++ *+")
-_ENDS_IN_A_CLOCK = re.compile(r"(?:^|[,;\t |\"])(?:[0-9]+[-.])?[0-9]+(?::[0-9]+)?$")
+_ENDS_IN_A_CLOCK = re.compile(r"(?:^|[,;\t |\"])(?:[0-9]+[-.])?[0-9]+(?::[0-9]+)*$")
+_OTHER_PAIR = re.compile(r"([^=,;\t|]+?)(?: ?= ?| [-\u2013] )([0-9][^=]*)")
+_PYTEST = re.compile(r"([0-9]+\.[0-9]+)s (?:setup|call|teardown) +(\S.*)")
+_GO_TEST = re.compile(r"(?:ok|FAIL)\s+(\S+)\s+([0-9]+\.[0-9]+s|\(cached\))(?:\s.*)?")
 _LONGEST_LINE = 10_000
 
 
@@ -54,16 +58,25 @@ def timing_log(text: str, subject: Subject, source: Source) -> Table | None:
     head = [line for _, line in islice(_lines(text), HEAD_ROWS)]
     pairs = [pair for line in head if (pair := _pair(line))]
     others = [line for line in head if not _pair(line)]
-    if not pairs or any(_is_tabular(line) for line in others):
+    if not pairs or any(_is_tabular(line) or _is_header(line, subject) for line in others):
+        return None
+    if all(_is_tabular(name) and "[" not in name for name, _ in pairs):
         return None
     if len(pairs) < len(others) and not all("/" in name for name, _ in pairs):
         return None
+
+    if any(line[0] == "[" and line.rstrip()[-1] == "]" for line in others):
+        return None  # The sections of a file of settings.
+    # Beside lines such as spec/a.rb:5, one such as "seed: 1234" is about the run.
+    lists_paths = any("/" in line and ": " not in line and _pair(line) for line in head)
 
     def rows() -> Iterator[Row]:
         skipped: list[int] = []
         for number, line in _lines(text):
             name, _, value = map(trim, line.rpartition(":"))
-            if pair := _pair(line):
+            if lists_paths and ": " in line and "/" not in line:
+                skipped.append(number)
+            elif pair := _pair(line):
                 yield number, pair
             elif is_comment([line]) or line.strip() == "---":
                 continue
@@ -76,9 +89,31 @@ def timing_log(text: str, subject: Subject, source: Source) -> Table | None:
             if len(skipped) > source.max_rows:
                 raise source.too_many()
         if skipped:
-            source.note(f"{places(skipped, source)}: not of the form name:number, left out")
+            source.note(f"{places(skipped, source)}: remarks between the timings, left out")
 
     return Table(rows(), source, ":")
+
+
+def runner_output(text: str, source: Source) -> Table | None:
+    """The durations in what `pytest --durations=0` or `go test ./...` prints."""
+    if source.kind != "jobs":
+        return None
+    rows: list[Row] = []
+    if heading := re.search(r"^=+ slowest ([0-9]+ )?durations =+\r?$", text, re.MULTILINE):
+        tests: dict[str, tuple[int, Decimal]] = {}
+        for number, line in _lines(text):
+            if phase := _PYTEST.fullmatch(line.strip()):
+                row, seconds = tests.get(phase[2], (number, Decimal(0)))
+                tests[phase[2]] = row, seconds + Decimal(phase[1])
+        rows = [(row, [name, StoredNumber(seconds)]) for name, (row, seconds) in tests.items()]
+        if heading[1] or " hidden." in text:
+            source.note("lists only the slowest tests; for all, run pytest --durations=0 -vv")
+    elif re.search(r"^ok  \t", text, re.MULTILINE):
+        found = ((number, _GO_TEST.fullmatch(line)) for number, line in _lines(text))
+        rows = [(number, [line[1], line[2].removesuffix("s")]) for number, line in found if line]
+        if cached := [row for row, cells in rows if cells[1] == "(cached)"]:
+            raise source.error("has a cached result and no time; run go test -count=1", cached[0])
+    return Table(rows, source, ",", ["test", "time (s)"]) if rows else None
 
 
 def _lines(text: str) -> Iterator[tuple[int, str]]:
@@ -90,6 +125,9 @@ def _lines(text: str) -> Iterator[tuple[int, str]]:
 def _pair(line: str) -> list[str] | None:
     if len(line) > _LONGEST_LINE:
         return None
+    if ":" not in line:
+        other = _OTHER_PAIR.fullmatch(trim(line))
+        return [trim(other[1]), other[2]] if other and is_amount(other[2]) else None
     name, _, value = map(trim, line.rpartition(": "))
     if not name or not is_amount(value):
         name, _, value = map(trim, line.rpartition(":"))
@@ -99,6 +137,17 @@ def _pair(line: str) -> list[str] | None:
     if re.fullmatch(r"[0-9]+[, ][0-9.,]+", value) and "/" not in name and ": " not in line:
         return None
     return [name[1:-1] if name[0] + name[-1] in ('""', "''") else name, value]
+
+
+def _is_header(line: str, subject: Subject) -> bool:
+    """Whether a line heads a table, whose last cells may well end in a colon and a number."""
+    if ":" in line or len(line) > _LONGEST_LINE:
+        return False
+    cells = re.split(r"[,;\t|]", line)
+    most = 2 * LOOSE if len(cells) > 1 else LOOSE
+    cells = cells if len(cells) > 1 else line.split()
+    fields = (value_field(trim(cell), subject.plural) for cell in cells)
+    return not any(map(is_amount, cells)) and any(field and field[1] < most for field in fields)
 
 
 def _is_tabular(line: str) -> bool:

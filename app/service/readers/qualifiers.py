@@ -1,27 +1,45 @@
 """Columns that change what a row's number means: a quantity, a unit or a currency."""
 
+import re
 from collections.abc import Collection, Sequence
 
 from app.service.readers import vocabulary
 from app.service.readers.columns import Grid
-from app.service.readers.source import Row, cell_at, quoted
+from app.service.readers.source import Row, cell_at, places, quoted
 from app.service.readers.spelling import is_number
-from app.service.readers.units import TIME_WORDS, currency_of, fold, is_same_currency, unit_of
+from app.service.readers.units import (
+    CODES,
+    TIME_WORDS,
+    currency_of,
+    fold,
+    is_same_currency,
+    names,
+    unit_of,
+)
 
 _ONE = ("", "1", "1.0", "1,0", "1.00", "1,00")
+_MENTION = re.compile(rf"[$€£¥₹]|(?<![^\W\d])(?:{CODES})(?![^\W\d])")
+_STATUSES = set(names("status state statut estado stato"))
+_VOID = names("cancelled canceled withdrawn rejected disqualified deleted void storniert annulé")
+_ADJUSTMENTS = set(
+    names("discount rebate surcharge fee shipping vat tax rabatt skonto mwst remise tva iva")
+)
 
 
 def check_units(grid: Grid, rows: Sequence[Row], used: Collection[int]) -> dict[str, int]:
     """Refuse a unit or a currency that differs between rows. Returns the columns checked."""
     source, checked = grid.source, {}
     for at in _unused(grid, used):
-        if (kind := _qualifies_as(grid, at)) is None:
+        if kind := _qualifies_as(grid, at):
+            checked[kind] = at
+        elif grid.subject.plural != "bids":
             continue
-        checked[kind] = at
         first_rows: dict[str, int] = {}
         for row, cells in rows:
-            if cell := cell_at(cells, at):
+            # Any other column of a bid may mention a currency, as a remark does.
+            if cell := cell_at(cells, at) if kind else _mentioned_currency(cell_at(cells, at)):
                 first_rows.setdefault(cell, row)
+        kind = kind or "currency"
         seen: dict[str, str] = {}
         for cell, row in first_rows.items():
             unit = unit_of(cell)
@@ -35,7 +53,43 @@ def check_units(grid: Grid, rows: Sequence[Row], used: Collection[int]) -> dict[
                         row,
                     )
             seen.setdefault(unit, cell)
+        if checked.get(kind) == at:
+            _check_blanks(grid, [row for row, cells in rows if not cell_at(cells, at)], kind, at)
     return checked
+
+
+def _check_blanks(grid: Grid, rows: Sequence[int], kind: str, column: int) -> None:
+    """An empty unit mostly means "as above", but an empty currency often means one's own."""
+    source, name = grid.source, grid.name(column)
+    if rows and kind == "currency":
+        raise source.error(
+            f"has no currency in {quoted(name)}, but other rows do; fill it in, or if all are in "
+            f"one currency, {source.ignoring(name)}",
+            rows[0],
+        )
+    if rows:
+        source.note(f"{places(rows, source)}: no unit in {quoted(name)}, so the others' was taken")
+
+
+def note_remarks(grid: Grid, rows: Sequence[Row], used: Collection[int]) -> None:
+    """Announce what an ignored column says against a row or its cost."""
+    source = grid.source
+    for at in _unused(grid, used):
+        named, title = set(vocabulary.words(grid.header[at])), quoted(grid.name(at))
+        marked = rows if named & _STATUSES else ()
+        if void := [row for row, cells in marked if fold(cell_at(cells, at)[:20]) in _VOID]:
+            source.note(
+                f"{places(void, source)}: marked as void in {title}, but read like the others; "
+                "remove any that should not count"
+            )
+        is_adjustment = named & _ADJUSTMENTS and grid.subject.plural == "bids"
+        if is_adjustment and len({cell_at(cells, at) for _, cells in rows}) > 1:
+            source.note(f"{title} differs between bids, and was not applied to the costs")
+
+
+def _mentioned_currency(cell: str) -> str:
+    found = _MENTION.search(cell[:200])
+    return found[0] if found else ""
 
 
 def quantity_column(
@@ -45,9 +99,9 @@ def quantity_column(
     source, header = grid.source, grid.header[value]
     if source.quantity == "ignore":
         return None
-    rate = unit_of(vocabulary.per(header))
+    pieces = vocabulary.pieces(header)
     for at in _unused(grid, used):
-        counts_rate = rate and rate in map(unit_of, vocabulary.words(grid.header[at]))
+        counts_rate = not pieces.isdisjoint(map(unit_of, vocabulary.words(grid.header[at])))
         counts_rate = counts_rate and not vocabulary.per(grid.header[at])
         if not (vocabulary.is_quantity(grid.header[at]) or counts_rate):
             continue
@@ -109,6 +163,8 @@ def _qualifies_as(grid: Grid, column: int) -> str | None:
         return None if vocabulary.is_quantity(header) and is_number(sample[0]) else "unit"
     units = [fold(cell).rstrip(".") for cell in sample if len(cell) < 40]
     # Single letters alone are more often grades or sizes: S, M, H.
-    is_time = all(unit in TIME_WORDS for unit in units) and any(len(unit) > 1 for unit in units)
+    is_measure = all(unit in TIME_WORDS or vocabulary.is_count(unit) for unit in units) and any(
+        len(unit) > 1 for unit in units
+    )
     is_rate = is_bids and all(unit.startswith(("per ", "pro ", "par ", "por ")) for unit in units)
-    return "unit" if len(units) == len(sample) and (is_time or is_rate) else None
+    return "unit" if len(units) == len(sample) and (is_measure or is_rate) else None

@@ -43,9 +43,9 @@ class Reading:
         count = len(self.items)
         head = f"{count:,} {self.kind[:-1] if count == 1 else self.kind}"
         if self.total is not None:
-            head += f" of total size {self.total:,.10g} {self.time_unit or ''}".rstrip()
+            head += f" of total size {_figure(self.total)} {self.time_unit or ''}".rstrip()
         elif costs := [bid["cost"] for bid in self.items if "cost" in bid]:
-            head += f" with costs from {min(costs):,.10g} to {max(costs):,.10g}"
+            head += f" with costs from {_figure(min(costs))} to {_figure(max(costs))}"
         if self.sheet is not None:
             head += f" in {quoted(self.sheet)}"
         used = [
@@ -55,3 +55,7 @@ class Reading:
             used.insert(0, "rows numbered")
         ignored = [column.name for column in self.columns if not column.field]
         return "; ".join([head, ", ".join(used), f"ignored {listing(ignored) or 'no column'}"])
+
+
+def _figure(number: float) -> str:
+    return f"{number:,.0f}" if 1e9 <= number < 1e16 else f"{number:,.10g}"

@@ -14,6 +14,7 @@ _HINTS = {
     "delimiter": ("--{kind}-delimiter", "Delimiter"),
     "sheet": ("--{kind}-sheet", "Sheet"),
     "skip_rows": ("--{kind}-skip-rows", "Rows to skip"),
+    "last_row": ("--{kind}-last-row", "Last row to read"),
     "totals": ("--{kind}-totals", "Rows that look like totals"),
     "ignore_columns": ("--{kind}-ignore", "Columns to ignore"),
     "id_column": ("--{id}-column", "Column of {id}s"),

@@ -1,6 +1,6 @@
 """A user's file, the choices that decide how it is read, and the cells that come out of it."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
@@ -39,17 +39,18 @@ class ColumnSum(str):
     __slots__ = ()
 
 
-class BoldText(str):
-    """A spreadsheet's text in bold, as headings are."""
+class StyledText(str):
+    """Text that is bold or indented, as headings and the rows under them are."""
 
-    __slots__ = ()
+    is_bold = False
+    indent = 0
 
 
 class BrokenCell(str):
     """A cell without a value, such as a spreadsheet's error. Its text says what it holds."""
 
     __slots__ = ()
-    remedy = "give a number"
+    remedy = "type its value"
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,7 @@ class Source:
     delimiter: str | None = None
     sheet: str | None = None
     skip_rows: int | None = None
+    last_row: int | None = None
     id_column: str | None = None
     value_column: str | None = None
     capacity_column: str | None = None
@@ -97,7 +99,7 @@ class Source:
             advice = f"raise {setting}"
         return TooLargeError(
             self.kind or self.label,
-            f"{self.label} has over {self.limit:,}; give at most that many, or {advice}",
+            f"{self.label} has over {self.limit:,} {self.kind}; give fewer, or {advice}",
         )
 
     def remedy(self, hint: str, value: str | None = None) -> str:
@@ -131,8 +133,33 @@ class Table:
     """Given by formats that name their fields, in which every row is an entry."""
 
 
+def within(rows: Iterable[Row], source: Source) -> Iterator[Row]:
+    """The rows between those that the owner skips and the one that it names as the last."""
+    for row in rows:
+        if source.last_row and row[0] > source.last_row:
+            return
+        if row[0] > (source.skip_rows or 0):
+            yield row
+
+
 def cell_at(cells: Sequence[str], column: int | None) -> str:
     return cells[column] if column is not None and column < len(cells) else ""
+
+
+def styled(text: str, *, is_bold: bool = False, indent: int = 0) -> str:
+    if type(text) not in (str, StyledText) or not text or not (is_bold or indent):
+        return text
+    cell = StyledText(text)
+    cell.is_bold, cell.indent = is_bold, indent + indent_of(text)
+    return cell
+
+
+def is_bold(cell: str) -> bool:
+    return type(cell) is StyledText and cell.is_bold
+
+
+def indent_of(cell: str) -> int:
+    return cell.indent if type(cell) is StyledText else 0
 
 
 def printable(text: str) -> str:

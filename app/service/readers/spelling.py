@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeAlias
 
-from app.service.readers.durations import is_duration, is_short_clock, seconds_of
+from app.service.readers.durations import counts_days, is_duration, is_short_clock, seconds_of
 from app.service.readers.source import (
     BrokenCell,
     DecimalMark,
@@ -16,17 +16,26 @@ from app.service.readers.source import (
     quoted,
 )
 from app.service.readers.units import CURRENCY, SECONDS_IN, currency_of, is_same_currency, unit_of
-from app.service.readers.vocabulary import time_unit
+from app.service.readers.vocabulary import is_time, time_unit, words
 
 Cell: TypeAlias = tuple[int, str]
 """A row's number and a cell's text."""
 
 _LONGEST = 400
 _RATE = re.compile(r"(?<=[^/ ]) ?(?:/| per ) ?((?:[0-9]+ )?[^\W\d_]+\.?)$")
+_COUNTED = re.compile(
+    r"(?<=[0-9]) ?((?:word|page|frame|line|character|char|image|unit|piece|byte)s?"
+    r"|pcs|wörter|seiten|stk\.?|mots|palabras|kg|km|m[²³]|[kmgt]i?b)$",
+    re.IGNORECASE,
+)
+_NO_CENTS = re.compile(r"(?<=[0-9])([.,])[-\u2013—]{1,2}$")
 _PLAIN = re.compile(r"[0-9]+(?:\.[0-9]+)?")
 _SPACERS = " '\xa0\u2009\u202f\u2019"
 # The minus sign, and the full-width signs and digits of East Asian keyboards.
 _TO_ASCII = {0x2212: ord("-")} | {code + 0xFEE0: code for code in b"+,-.0123456789"}
+_TO_ASCII |= {zero + digit: ord("0") + digit for zero in (0x660, 0x6F0) for digit in range(10)}
+_ONLY_M = re.compile(r"[0-9.,]+ ?[mM]")
+_EFFORT = {"estimate", "estimated", "effort", "work", "spent", "logged", "aufwand"}
 _MARK_NAMES = {".": "point", ",": "comma"}
 
 
@@ -75,12 +84,18 @@ class Column:
         """Each cell's value. Whole numbers stay exact, and the others become doubles."""
         if self.has_durations:
             return self._durations()
+        if re.search(r"\b(?:h+\.mm|m+\.ss)\b", self.header.lower()):
+            raise self.source.error(
+                f"{quoted(self.header)} holds no decimal numbers; write 1.30 as 1:30, and put a "
+                "colon in the header too"
+            )
         self._require_one_label()
         mark = self._decimal_mark()
         return [self._value(row, text, mark) for row, text in self.cells]
 
     def _durations(self) -> list[int | float]:
         unit, leading = self.source.duration_unit or "seconds", self._leading_unit()
+        self._check_duration_units()
         values: list[int | float] = []
         for row, text in self.cells:
             seconds = 0 if text == "0" else seconds_of(text, leading)
@@ -100,6 +115,30 @@ class Column:
                 f"hour, {self.source.remedy('duration_unit', 'hours')}"
             )
         return values
+
+    def _check_duration_units(self) -> None:
+        """An m may be no minute, a day may be a working day, and a capacity may be in any unit."""
+        source, (row, first) = self.source, self.cells[0]
+        if self.quantity == "capacity" and not source.duration_unit:
+            raise source.error(
+                f"the capacity {quoted(first)} is a duration, and must be counted as the sizes "
+                f"are; {source.remedy('duration_unit', 'hours')}, for example",
+                row,
+            )
+        if not is_time(self.header) and all(_ONLY_M.fullmatch(text) for _, text in self.cells):
+            raise source.error(
+                f"the {self.quantity} {quoted(first)} could be minutes, metres or millions; write "
+                '"min", or give numbers without a unit',
+                row,
+            )
+        if days := next((cell for cell in self.cells if counts_days(cell[1])), None):
+            if not _EFFORT.isdisjoint(words(self.header)):
+                raise source.error(
+                    f"the {self.quantity} {quoted(days[1])} could count working days or days of 24 "
+                    "hours; write it in hours",
+                    days[0],
+                )
+            source.note("a day was counted as 24 hours")
 
     def _leading_unit(self) -> str:
         """Whether 1:30 starts with hours or minutes. Beside 1:02:30, programs mean minutes."""
@@ -139,21 +178,27 @@ class Column:
                 f"the {self.quantity} {quoted(text)} does not fit the column's decimal "
                 f"{_MARK_NAMES[mark]}; write all its numbers in one way"
             )
-        return f"the {self.quantity} {quoted(text)} is not a number; give one, without a unit"
+        return (
+            f"the {self.quantity} {quoted(text)} is not a number; give one, such as 12.5, or "
+            f"remove the {self.source.row_word}"
+        )
 
     def _decimal_mark(self) -> DecimalMark:
         """The mark that the owner names, or that of the first cell with only one reading."""
         written = [
-            (row, text) for row, text in self.cells if type(text) is str and len(text) <= _LONGEST
+            (row, text)
+            for row, text in self.cells
+            if not isinstance(text, StoredNumber | BrokenCell) and len(text) <= _LONGEST
         ]
         if self.source.decimal:
             return self.source.decimal
         doubtful: list[Cell] = []
         has_whole_number = False
         for row, text in written:
-            if "." not in text and "," not in text:
+            bare = text if text.isdigit() else _bare(text)
+            if "." not in bare and "," not in bare:
                 has_whole_number = True
-            elif len(marks := _marks(_bare(text))) == 1:
+            elif len(marks := _marks(bare)) == 1:
                 return marks[0]
             elif marks:
                 doubtful.append((row, text))
@@ -168,8 +213,7 @@ class Column:
         usual: DecimalMark = "," if self.delimiter == ";" else "."
         trusted = self.delimiter in (",", ";") or not has_whole_number
         for row, text in doubtful:
-            if usual not in text or not trusted:
-                digits = _bare(text)
+            if usual not in (digits := _bare(text)) or not trusted:
                 whole, fraction = re.sub("[.,]", "", digits), digits.replace(",", ".")
                 raise self.source.error(
                     f"the {self.quantity} {quoted(text)} could be {whole} or {fraction}; write "
@@ -203,7 +247,7 @@ class Column:
             if isinstance(text, LabelledNumber):
                 unit = unit_of(CURRENCY.sub("", label))
             else:
-                unit = unit_of(rate[1]) if (rate := _RATE.search(text)) else ""
+                unit = " per ".join(map(unit_of, _units_in(text)))
             if unit and (units := units or [unit]) != [unit]:
                 raise self.source.error(
                     f"the {self.quantity} {quoted(text)} has the unit {quoted(unit)}, but earlier "
@@ -220,7 +264,16 @@ def _bare(text: str) -> str:
         text = _RATE.sub("", text)
     if (sign := CURRENCY.search(text)) and (sign.start() == 0 or sign.end() == len(text)):
         text = text.replace(sign[0], "", 1).strip()
+    if not text[-1:].isdigit():
+        text = _NO_CENTS.sub(r"\g<1>00", _COUNTED.sub("", text))
     return text if text.isascii() else text.translate(_TO_ASCII)
+
+
+def _units_in(text: str) -> list[str]:
+    """Such as "words" and "hour" in "500 words/hour"."""
+    rate = _RATE.search(text)
+    counted = _COUNTED.search(text[: rate.start()] if rate else text)
+    return [found[1] for found in (counted, rate) if found]
 
 
 def _marks(bare: str) -> list[DecimalMark]:

@@ -7,71 +7,19 @@ it is likely a total, and otherwise kept.
 import math
 import re
 from bisect import bisect_left
-from collections.abc import Callable, Sequence
-from enum import IntEnum
+from collections.abc import Sequence
 from itertools import accumulate
-from statistics import fmean, median
 
 from app.core.errors import InputError
+from app.service.readers import labels
 from app.service.readers.columns import Grid
-from app.service.readers.source import BoldText, Row, cell_at, places, quoted
-from app.service.readers.units import TIME_WORDS, fold, names
-from app.service.readers.vocabulary import words
+from app.service.readers.labels import Label, label_of
+from app.service.readers.outline import group_heads, summary_rows
+from app.service.readers.source import Row, cell_at, is_bold, places, quoted
+from app.service.readers.units import fold
 
-_PARTIAL = names(
-    "subtotal subtotals subtotaal subtotale grandtotal zwischensumme teilsumme teilergebnis "
-    "gesamtsumme gesamtergebnis endsumme eindtotaal delsumma mezisoučet подытог 小計 小计 소계"
-)
-_WORDS = _PARTIAL + names(
-    "total totals totale totali totaal totaux totales totalt sum summe gesamt insgesamt ergebnis "
-    "somme suma soma somma summa razem ogółem celkem összesen yhteensä toplam σύνολο итого итог "
-    "всего сумма разом 合計 合计 総計 总计 總計 集計 汇总 합계 총계 Σ"
-)
-_ANY_WORD = re.compile("|".join(sorted(_WORDS, key=len)))
-_QUALIFIERS = set(names("sub sous grand général general gran geral overall ara genel общий"))
-_FILLERS = _QUALIFIERS.union(
-    TIME_WORDS,
-    names("of for all the jobs tasks tests time size work duration words frames de des du für"),
-)
-_STATISTICS: dict[str, Callable[[Sequence[float]], float]] = {
-    **dict.fromkeys(names("average avg mean mittelwert durchschnitt moyenne promedio"), fmean),
-    **dict.fromkeys(names("minimum lowest min"), min),
-    **dict.fromkeys(names("maximum highest max"), max),
-    "median": median,
-    "count": len,
-}
 _EXACT, _ROUNDED = 1e-9, 2e-3
 _MOST_COMPARISONS = 500_000
-
-
-class Label(IntEnum):
-    """How much a row's text says that it is a total."""
-
-    NONE = 0
-    BLANK = 1
-    """It has no name."""
-    PREFIX = 2
-    """Such as "Total Berlin", but also "Total Recall"."""
-    SUFFIX = 3
-    """Such as "Berlin total"."""
-    WHOLE = 4
-    """Such as "Subtotal" or "Total hours"."""
-
-
-def label_of(text: str) -> Label:
-    if len(text) > 100 or not _ANY_WORD.search(fold(text)) or "::" in text:
-        return Label.NONE
-    found = words(text)
-    rest = [word for word in found if word not in _WORDS]
-    if len(rest) == len(found):
-        joined = not text.isascii() and fold(text).endswith(_WORDS) and not text[-1].isascii()
-        return Label.SUFFIX if joined else Label.NONE
-    if _FILLERS.issuperset(rest):
-        return Label.WHOLE
-    is_partial = found[0] in _PARTIAL or found[0] in _QUALIFIERS or found[1] in ("for", "of")
-    if found[-1] in _WORDS or (is_partial and not set(found[:2]).isdisjoint(_WORDS)):
-        return Label.SUFFIX
-    return Label.PREFIX if found[0] in _WORDS else Label.NONE
 
 
 def find_totals(
@@ -92,11 +40,35 @@ def find_totals(
         ends = (0, len(rows) - 1) if len(rows) > 2 else ()
         named = [at for at in ends if label_of(cell_at(rows[at][1], id_at)) == Label.WHOLE]
         return {at for at in named[:1] if math.isclose(values[at], half)}
-    search = _Search(grid, rows, values, id_at, value_at)
+    is_jobs = grid.subject.plural == "jobs"
+    groups, likely = summary_rows(grid, rows, values, id_at) if is_jobs else (set(), set())
+    if likely and not groups:
+        if grid.source.totals != "drop":
+            row, cells = rows[min(likely)]
+            raise _doubt(grid, row, cell_at(cells, id_at), "heads a group of the rows below it")
+        groups = likely
+    rest = [at for at in range(len(rows)) if at not in groups]
+    search = _Search(grid, [rows[at] for at in rest], [values[at] for at in rest], id_at, value_at)
     found = search.labelled()
-    if grid.subject.plural == "jobs":
-        found |= search.unlabelled([at for at in range(len(rows)) if at not in found])
-    return found
+    kept = [at for at in range(len(rest)) if at not in found]
+    found |= search.unlabelled(kept) if is_jobs else search.yardsticks(kept)
+    return groups | {rest[at] for at in found}
+
+
+def require_none_below(grid: Grid, entries: Sequence[Row], totals: Sequence[int]) -> None:
+    """Refuse figures under a table's closing total, such as a budget or an hourly rate."""
+    source = grid.source
+    if source.last_row or not totals or not entries[0][0] < max(totals) < entries[-1][0]:
+        return
+    last = max(totals)
+    cells = next(cells for row, cells in grid.rows if row == last)
+    if any(label_of(cell) == Label.WHOLE and not labels.is_subtotal(cell) for cell in cells[:4]):
+        raise source.error(
+            f"stands below the total in row {last}; if the {source.kind} end there, "
+            f"{source.remedy('last_row', str(last))}, and if they go on, "
+            f"{source.remedy('last_row', str(grid.rows[-1][0]))}",
+            next(row for row, _ in entries if row > last),
+        )
 
 
 def note_totals(grid: Grid, rows: Sequence[int]) -> None:
@@ -119,7 +91,7 @@ class _Search:
         id_at: int | None,
         value_at: int,
     ) -> None:
-        self._source, self._rows, self._values = grid.source, rows, values
+        self._grid, self._source, self._rows, self._values = grid, grid.source, rows, values
         self._singular, self._id_at = grid.subject.singular, id_at
         self._drops_all = grid.source.totals == "drop"
         self._comparisons_left = _MOST_COMPARISONS
@@ -139,7 +111,8 @@ class _Search:
             label = label_of(text := cell_at(cells, at))
             if label == Label.WHOLE or (label and not name):
                 return (Label.PREFIX if name else label), text
-        return (Label.BLANK if self._id_at is not None and not name else Label.NONE), name
+        is_blank = self._id_at is not None and labels.names_nothing(name)
+        return (Label.BLANK if is_blank else Label.NONE), name
 
     def labelled(self) -> set[int]:
         found: set[int] = set()
@@ -201,8 +174,7 @@ class _Search:
 
     def _related(self, at: int) -> list[float]:
         """The values of the rows that carry the rest of a label, as "Berlin" of "Berlin total"."""
-        parts = re.findall(r"[^\W_]+", fold(self._labels[at][1]))
-        group = "".join(part for part in parts if part not in _WORDS and part not in ("for", "of"))
+        group = labels.group_of(self._labels[at][1])
         self._comparisons_left -= len(self._rows)
         if not group or self._comparisons_left < 0:
             return []
@@ -217,14 +189,12 @@ class _Search:
         ]
 
     def _is_statistic(self, text: str, value: float, kept: list[float], follows: bool) -> bool:
-        name = fold(text).rstrip(": ") if len(text) < 16 else ""
-        if name not in _STATISTICS or len(kept) < 2:
-            return False
-        if name in ("min", "max", "count") and not follows:  # Also names of people and of tests.
+        statistic = labels.statistic_of(text, follows_total=follows)
+        if statistic is None or len(kept) < 2:
             return False
         self._comparisons_left -= len(kept)
         return self._comparisons_left > -_MOST_COMPARISONS and math.isclose(
-            value, _STATISTICS[name](kept), rel_tol=5e-3
+            value, statistic(kept), rel_tol=5e-3
         )
 
     def _check_mismatch(
@@ -243,7 +213,9 @@ class _Search:
         is_likely |= (
             label == Label.SUFFIX and len(related) > 1 and value > max(related) and " " in text
         )
-        is_certain = label >= Label.SUFFIX and "".join(words(text)[:2]).startswith(_PARTIAL)
+        is_certain = label >= Label.SUFFIX and (
+            labels.is_subtotal(text) or labels.is_grand_total(text)
+        )
         if (is_likely and len(self._rows) > 2) or (is_certain and "_" not in text):
             raise self._doubt(at, "looks like a total, but is not the sum of the rows beside it")
         if label == Label.WHOLE or (label == Label.SUFFIX and value > largest):
@@ -252,66 +224,54 @@ class _Search:
                 f"other rows, and was read as a {self._singular}"
             )
 
+    def yardsticks(self, kept: list[int]) -> set[int]:
+        """Rows among the bids such as "Budget", which could otherwise win."""
+        found = {at for at in kept if labels.is_yardstick(self._labels[at][1])}
+        if found and not self._drops_all:
+            raise self._doubt(min(found), "looks like a figure for comparison")
+        return found
+
     def unlabelled(self, kept: list[int]) -> set[int]:
-        """Totals under ordinary names, such as a pivot table's groups or an outline's parents."""
-        if parents := self._outline_parents(kept):
-            return parents
+        """Totals that only their numbers give away."""
         for order in (kept, kept[::-1]):
-            heads = self._group_heads(order)
-            if len(heads) == 1 and len(kept) > 3 and not self._stands_out(heads[0]):
-                self._source.note(
-                    f"{self._source.row_word} {self._rows[heads[0]][0]} equals the sum of all the "
-                    f"others, and was read as a job; if it is their total, remove it"
-                )
-            elif len(heads) > 1 or (heads and self._stands_out(heads[0])):
+            heads = group_heads(order, self._values)
+            single = sum(count == 1 for count in heads.values())
+            is_regular = len(heads) > 1 and len({self._values[at] for at in heads}) == 1
+            if is_regular or len(heads) - single < min(len(heads), 2) or 2 * single >= len(heads):
+                continue
+            if len(heads) > 1 or self._stands_out(min(heads)):
                 if self._drops_all:
                     return set(heads)
                 raise self._doubt(min(heads), "is the sum of the rows beside it")
+            if len(kept) > 3:
+                self._source.note(
+                    f"{self._source.row_word} {self._rows[min(heads)][0]} equals the sum of all "
+                    "the others, and was read as a job; if it is their total, remove it"
+                )
         return set()
 
     def _stands_out(self, at: int) -> bool:
-        """Whether the first or last row is set apart from its neighbour, or alone is in bold."""
+        """Whether the first or last row is set apart, alone is bold, or closes with a mere word."""
         (row, cells), (other, others) = self._rows[at], self._rows[at - 1 if at else 1]
-        is_bold = [BoldText in map(type, line) for line in (cells, others)]
+        in_bold = [any(map(is_bold, line)) for line in (cells, others)]
         is_spaced = self._rows[-1][0] - self._rows[0][0] >= 2 * (len(self._rows) - 1)
-        return is_bold == [True, False] or (abs(row - other) > 1 and not is_spaced)
-
-    def _group_heads(self, order: list[int]) -> list[int]:
-        """The first rows of groups, if all rows fall into groups that add up to their first."""
-        heads, start, single = [], 0, 0
-        while start < len(order):
-            target, total, end = self._values[order[start]], 0.0, start + 1
-            while end < len(order) and total < target * (1 - _EXACT):
-                total, end = total + self._values[order[end]], end + 1
-            if end == start + 1 or not math.isclose(total, target):
-                return []
-            heads.append(order[start])
-            single += end == start + 2
-            start = end
-        is_regular = len(heads) > 1 and len({self._values[at] for at in heads}) == 1
-        is_pattern = len(heads) - single >= min(len(heads), 2) and 2 * single < len(heads)
-        return heads if is_pattern and not is_regular else []
-
-    def _outline_parents(self, kept: list[int]) -> set[int]:
-        """Rows such as 2, whose value is the sum of 2.1 and 2.2."""
-        children: dict[str, list[float]] = {}
-        for at in kept:
-            parent, _, last = self._labels[at][1].rpartition(".")
-            if last.isdigit() and parent.replace(".", "").isdigit():
-                children.setdefault(parent, []).append(self._values[at])
-        parents = {at for at in kept if self._labels[at][1] in children} if children else set()
-        parts = [(self._values[at], children[self._labels[at][1]]) for at in parents]
-        adds_up = all(math.isclose(value, math.fsum(below)) for value, below in parts)
-        return parents if adds_up and any(len(below) > 1 for _, below in parts) else set()
+        name = self._labels[at][1]
+        is_word = at > 3 and name.rstrip(":.").isalpha() and (len(name) > 1 or not name.isascii())
+        is_word = is_word and len(set(self._values)) == len(self._values)
+        return in_bold == [True, False] or (abs(row - other) > 1 and not is_spaced) or is_word
 
     def _doubt(self, at: int, reason: str) -> InputError:
-        source, text = self._source, self._labels[at][1]
-        return source.error(
-            f"{quoted(text) if text else 'its number'} {reason}; if it is a total, "
-            f"{source.remedy('totals', 'drop')}, and if it is a {self._singular}, "
-            f"{source.remedy('totals', 'keep')}",
-            self._rows[at][0],
-        )
+        return _doubt(self._grid, self._rows[at][0], self._labels[at][1], reason)
+
+
+def _doubt(grid: Grid, row: int, name: str, reason: str) -> InputError:
+    source = grid.source
+    return source.error(
+        f"{quoted(name) if name else 'its number'} {reason}; to leave it out, "
+        f"{source.remedy('totals', 'drop')}, and if it is a {grid.subject.singular}, "
+        f"{source.remedy('totals', 'keep')}",
+        row,
+    )
 
 
 def _letters(text: str) -> str:

@@ -17,12 +17,17 @@ def fold(text: str) -> str:
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
-_CODES = (
+_ROUBLE = "\u0440\u0443\u0431"
+CODES = (
     "USD|EUR|GBP|CHF|JPY|CNY|RMB|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|RON|BGN|RUB|UAH|TRY|BRL|"
     "MXN|ARS|CLP|COP|ZAR|NGN|KES|EGP|AED|SAR|ILS|KRW|SGD|HKD|TWD|THB|VND|IDR|MYR|PHP|PKR|BDT"
 )
-CURRENCY = re.compile(rf"(?:US|CA|AU|NZ|HK|[ACRS])?\$|[€£¥￥₹₩₽₺₪₴円元]|{_CODES}|zł|Kč|\bkr\b\.?")
+CURRENCY = re.compile(
+    rf"(?:US|CA|AU|NZ|HK|[ACRS])?\$|[€£¥￥₹₩₽₺₪₴円元]|{CODES}|zł|Kč"
+    rf"|\b(?:kr|Fr|Rs|Rp|Ft|{_ROUBLE}|[Ee]uros?)\b\.?"
+)
 _CURRENCIES = {"€": "EUR", "euro": "EUR", "euros": "EUR", "£": "GBP", "₹": "INR", "us$": "USD"}
+_SIGNS = {"Fr": "CHF", "Rs": "INR", "Rp": "IDR", _ROUBLE: "RUB", "₽": "RUB", "zł": "PLN"}
 _SHARED_SIGNS = {"$": "USD CAD AUD NZD SGD HKD MXN", "¥": "JPY CNY RMB", "kr": "SEK NOK DKK"}
 
 _TIME_UNITS = {
@@ -46,7 +51,7 @@ TIME_WORDS = {
 
 def currency_of(text: str) -> str | None:
     """The code or sign of the currency that the whole text names, if it does."""
-    if known := _CURRENCIES.get(text.lower()):
+    if known := _CURRENCIES.get(text.lower()) or _SIGNS.get(text.rstrip(".")):
         return known
     return next((form for form in (text, text.upper()) if CURRENCY.fullmatch(form)), None)
 

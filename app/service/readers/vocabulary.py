@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from app.service.readers.remedies import Kind
-from app.service.readers.units import TIME_WORDS, fold, names
+from app.service.readers.units import TIME_WORDS, fold, names, unit_of
 
 LOOSE = 1000
 """Ranks from here on are loose matches. The lower a rank, the better."""
@@ -78,6 +78,7 @@ _SIZES = names(
 _TIMES = {word for word in TIME_WORDS if len(word) > 2 or not word.isascii()}.union(
     names(
         "duration durations time runtime walltime wallclock elapsed elapsedraw effort workload ms "
+        "estimate jobruntime المدة "
         "dauer zeit laufzeit aufwand arbeitszeit bearbeitungszeit renderzeit arbeitsstunden durée "
         "temps duración tiempo duração tempo durata duur tijd czas tid время длительность "
         "所要時間 作業時間 工数 时长 时间 工时"
@@ -102,7 +103,8 @@ _WHOLE = set(names("total totals gesamt summe totale totaal extended overall"))
 _QUANTITIES = set(
     names(
         "quantity quantities qty qnty count copies pieces pcs units repeats repetitions runs "
-        "instances multiplicity menge anzahl stück stückzahl stk quantité qté cantidad unidades "
+        "instances multiplicity frequency occurrences "
+        "menge anzahl stück stückzahl stk quantité qté cantidad unidades "
         "quantidade qtd quantità aantal antal ilość количество 数量 個数 수량"
     )
 )
@@ -200,6 +202,8 @@ def value_field(header: str, kind: Kind) -> tuple[str, int] | None:
         rank = _size_rank(header, found)
         return None if rank is None else ("size", rank)
     name = key(header)
+    if header.rstrip(" :").endswith(("#", "№")):
+        return None
     if name in _COSTS:
         return "cost", int(name != "cost")
     if name in ("speed", "capacity"):
@@ -210,14 +214,18 @@ def value_field(header: str, kind: Kind) -> tuple[str, int] | None:
     named = set(found) - rate
     if named & _CAPACITIES and not named & _PRICES and not is_unit(header):
         return "capacity", LOOSE
-    is_pace = named & (_WORK | {"jobs"}) and rate.intersection(TIME_WORDS)
+    is_per_time = rate.intersection(TIME_WORDS) or named & {"daily", "weekly", "hourly"}
+    is_pace = named & (_WORK | {"jobs", "output"}) and is_per_time and not named & _PRICES
+    is_pace = is_pace or (named & _WORK and rate.intersection(TIME_WORDS))
     if (named & _SPEEDS or is_pace) and not named & (_PRICES - {"rate"}) and not is_unit(header):
         return "speed", LOOSE
     if named & _PRICES:
         is_price = not named & _NOT_PRICES and not is_unit(header)
         is_price &= not re.search(r"(?:vat|frame|bit|hash) ?rate", header.lower())
         return ("cost", LOOSE + (not is_unit_price(header))) if is_price else None
-    if named & _AT_MOST and (named & _WORK or named <= {"limit", "availability", "available"}):
+    if named & _AT_MOST and (
+        named & (_WORK | {"jobs", "tasks"}) or named <= {"limit", "available"}
+    ):
         return "capacity", LOOSE + 1
     if rate and re.match(r"[$€£¥]|(?:usd|eur|gbp|chf)\b", header.lower()):
         return "cost", LOOSE
@@ -232,6 +240,8 @@ def _size_rank(header: str, found: list[str]) -> int | None:
         return int(name != "size")
     if len(found) > _MOST_WORDS or named & _NOT_SIZES or is_unit(header):
         return None
+    if named & {"order", "item", "package", "center", "centre", "station", "area", "code"}:
+        named -= {"work"}
     for rank, known in enumerate((_TIMES, _COUNTS)):
         if named & known:
             return LOOSE + 2 * rank + (not is_whole(header))
@@ -240,6 +250,11 @@ def _size_rank(header: str, found: list[str]) -> int | None:
 
 def is_time(header: str) -> bool:
     return not _TIMES.isdisjoint(words(header)) or key(header) in _TIMES
+
+
+def is_count(word: str) -> bool:
+    """Whether a folded word is such as "pages" or "frame"."""
+    return word != "work" and (word in _COUNTS or f"{word}s" in _COUNTS)
 
 
 def is_bytes(header: str) -> bool:
@@ -264,6 +279,19 @@ def is_quantity(header: str) -> bool:
     return "of" in found and not found.isdisjoint(("jobs", "items", "parts"))
 
 
+def pieces(header: str) -> set[str]:
+    """What a size is for one of: "frame" in "Minutes per frame" and in "Frame time"."""
+    if rate := per(header):
+        return {unit_of(rate)}
+    return {word for word in words(header) if f"{word}s" in _COUNTS} if is_time(header) else set()
+
+
+def is_inverse_speed(header: str) -> bool:
+    """Whether it is such as "Speed (s/frame)", which is lower for the faster."""
+    rate = set(words(per(header)))
+    return bool(rate) and rate.isdisjoint(TIME_WORDS) and time_unit(header) is not None
+
+
 def is_unit(header: str) -> bool:
     return "".join(words(header)) in _UNITS
 
@@ -275,6 +303,5 @@ def is_currency(header: str) -> bool:
 def is_unit_name(text: str) -> bool:
     """Whether a cell is such as "hours", "[s]" or "EUR/word", as in a row of units."""
     found = set(words(text))
-    is_bracketed = text[:1] + text[-1:] in ("()", "[]")
     known = _COUNTS | _BYTES | TIME_WORDS.keys() | {"hh", "mm", "ss", "in", "kg", "pcs", "units"}
-    return is_bracketed or bool(found and found <= known) or (bool(per(text)) and len(text) > 3)
+    return bool(found and found <= known) or (bool(per(text)) and len(text) > 3)

@@ -16,7 +16,6 @@ from app.service.readers.number_formats import BUILT_IN, shown
 from app.service.readers.source import (
     MAX_CELLS,
     MAX_ROWS,
-    BoldText,
     BrokenCell,
     ColumnSum,
     Row,
@@ -24,7 +23,9 @@ from app.service.readers.source import (
     Table,
     listing,
     quoted,
+    styled,
     trim,
+    within,
 )
 from app.service.readers.vocabulary import LOOSE, Subject, value_field
 
@@ -32,13 +33,20 @@ _MAX_SHEETS = 256
 _MAX_STYLES = 2**16
 _LONGEST_TEXT = 2**16  # Twice Excel's limit. A million cells may refer to one text.
 _ESCAPED = re.compile(r"_x([0-9A-Fa-f]{4})_")
-_SUM = re.compile(r"[=+]*(?:SUM\(|SUBTOTAL\(10?9,|SUBTOTAL\(9,)([^()]+)\)", re.IGNORECASE)
+_SUM = re.compile(r"(?:SUM\(|SUBTOTAL\((?:10)?9,)([^()]+)\)")
+_TABLE_TOTALS = ("SUBTOTAL(109,", "SUBTOTAL(9,")
+_LONGEST_FORMULA = 8192
 _TRUE = ("1", "true")
 
 
 class _Uncalculated(BrokenCell):
     __slots__ = ()
     remedy = "open the workbook in a spreadsheet program, recalculate it and save it again"
+
+
+class _Struck(BrokenCell):
+    __slots__ = ()
+    remedy = "remove the row, or the line through it"
 
 
 _UNCALCULATED = _Uncalculated("a formula that was saved without its value")
@@ -62,6 +70,17 @@ class _Sheet:
     name: str
     part: str
     visible: bool
+
+
+@dataclass
+class _Style:
+    number_format: str = ""
+    is_bold: bool = False
+    is_struck: bool = False
+    indent: int = 0
+
+
+_PLAIN = _Style()
 
 
 class _Workbook:
@@ -99,8 +118,7 @@ class _Workbook:
         parts = dict(links.values())
         self._texts: list[str] = []
         self._more_texts = self._read_texts(parts.get("sharedStrings"))
-        self.bold_styles: set[str] = set()
-        self.formats = self._formats(parts["styles"]) if "styles" in parts else {}
+        self.styles = self._styles(parts["styles"]) if "styles" in parts else {}
 
     def text(self, index: int) -> str:
         """A shared text. They are read only as far as needed, since there may be millions."""
@@ -120,30 +138,34 @@ class _Workbook:
         if part is not None:
             yield from self.archive.scan(part, lambda tag, attributes: None, closed)
 
-    def _formats(self, part: str) -> dict[str, str]:
-        """Each cell style's number format, by the style's index."""
+    def _styles(self, part: str) -> dict[str, _Style]:
+        """Each cell style, by its index."""
         codes = dict(BUILT_IN)
-        formats: dict[str, str] = {}
+        styles: list[_Style] = []
+        fonts: list[_Style] = []
         section = ""
-        bold_fonts: list[bool] = []
         sections = ("numFmts", "fonts", "cellStyleXfs", "cellXfs", "dxfs")
-        for tag, attributes in self.archive.elements(part, "numFmt", "font", "b", "xf", *sections):
+        details = ("numFmt", "font", "b", "strike", "xf", "alignment")
+        for tag, attributes in self.archive.elements(part, *details, *sections):
             if tag in sections:
                 section = tag
             elif (section, tag) == ("numFmts", "numFmt"):
                 codes[int(attributes["numFmtId"])] = attributes.get("formatCode", "")[:255]
             elif (section, tag) == ("fonts", "font"):
-                bold_fonts.append(False)
+                fonts.append(_Style())
             elif (section, tag) == ("fonts", "b"):
-                bold_fonts[-1] = attributes.get("val", "1") in _TRUE
+                fonts[-1].is_bold = attributes.get("val", "1") in _TRUE
+            elif (section, tag) == ("fonts", "strike"):
+                fonts[-1].is_struck = attributes.get("val", "1") in _TRUE
             elif (section, tag) == ("cellXfs", "xf"):
-                font = int(attributes.get("fontId", 0))
-                if any(bold_fonts[font : font + 1]):
-                    self.bold_styles.add(str(len(formats)))
-                formats[str(len(formats))] = codes.get(int(attributes.get("numFmtId", 0)), "")
-            if max(len(codes), len(formats), len(bold_fonts)) > _MAX_STYLES:
+                at = int(attributes.get("fontId", 0))
+                code = codes.get(int(attributes.get("numFmtId", 0)), "")
+                styles.append(replace(fonts[at] if at < len(fonts) else _PLAIN, number_format=code))
+            elif (section, tag) == ("cellXfs", "alignment"):
+                styles[-1].indent = int(attributes.get("indent", 0))
+            if max(len(codes), len(styles), len(fonts)) > _MAX_STYLES:
                 raise self.archive.too_large()
-        return formats
+        return {str(at): style for at, style in enumerate(styles)}
 
 
 class _Runs:
@@ -171,6 +193,8 @@ def _unescaped(text: str) -> str:
     if "_x" in text:
         text = _ESCAPED.sub(lambda escape: chr(int(escape[1], 16)), text)
         text = text.encode("utf-16-le", "surrogatepass").decode("utf-16-le", "surrogatepass")
+    if text.startswith("  "):
+        return styled(trim(text), indent=len(text) - len(text.lstrip()))
     return trim(text)
 
 
@@ -197,8 +221,9 @@ class _SheetReader:
             self._ready.clear()
 
     def require_within_limit(self, part: str) -> None:
-        if self._workbook.archive.has_more_rows(part, self._source.max_rows):
-            raise self._source.too_many()
+        source = self._source
+        if not source.last_row and self._workbook.archive.has_more_rows(part, source.max_rows):
+            raise source.too_many()
 
     def note_doubts(self) -> None:
         if self._has_formulas and self._workbook.is_manual:
@@ -243,10 +268,12 @@ class _SheetReader:
         self._cells += [""] * (added - 1) + [cell]
 
     def _content(self) -> str:
-        text = self._stored()
+        style = self._workbook.styles.get(self._cell.get("s", "0"), _PLAIN)
+        text = self._stored(style.number_format)
+        if text and style.is_struck:
+            return _Struck(f"{quoted(text)}, struck through")
         if self._formula is None:
-            is_bold = type(text) is str and self._cell.get("s", "0") in self._workbook.bold_styles
-            return BoldText(text) if is_bold else text
+            return styled(text, is_bold=style.is_bold, indent=style.indent)
         if self._sums_its_column(self._formula):
             return ColumnSum(text)
         workbook = self._workbook
@@ -257,13 +284,16 @@ class _SheetReader:
         return text
 
     def _sums_its_column(self, formula: str) -> bool:
-        if not (call := _SUM.fullmatch(formula.replace("$", "").strip())):
-            return False
+        formula = formula.replace("$", "").replace(" ", "").upper().lstrip("=+")
+        if formula.startswith(_TABLE_TOTALS) and "[" in formula:
+            return True
         own = f"{get_column_letter(self._column)}[0-9]+"
-        is_total_row = formula.upper().startswith("SUBTOTAL") and "[" in formula
-        return is_total_row or bool(re.fullmatch(f"{own}(?:[:,+] ?{own})+", call[1].upper()))
+        terms = _SUM.sub(r"\1", formula) if len(formula) < _LONGEST_FORMULA else ""
+        return bool(re.fullmatch(f"{own}(?:[:,+]{own})+", terms)) or (
+            terms != formula and bool(re.fullmatch(own, terms))
+        )
 
-    def _stored(self) -> str:
+    def _stored(self, number_format: str) -> str:
         kind, value = self._cell.get("t", "n"), self._value
         if kind == "inlineStr":
             return self._runs.take()
@@ -272,7 +302,6 @@ class _SheetReader:
         if kind == "s":
             return self._workbook.text(int(value))
         if kind == "n":
-            number_format = self._workbook.formats.get(self._cell.get("s", "0"), "")
             return shown(value, number_format, self._workbook.epoch)
         if kind == "e":
             return BrokenCell(f"the error {quoted(value)}")
@@ -293,7 +322,7 @@ def _choose_sheet(workbook: _Workbook, subject: Subject, source: Source) -> Tabl
     for sheet in named or sheets:
         sheet_source = replace(source, sheet=sheet.name)
         reader = _SheetReader(workbook, sheet_source)
-        rows = reader.rows(sheet.part)
+        rows = within(reader.rows(sheet.part), source)
         if head := list(islice(rows, HEAD_ROWS)):
             table = Table(_resumed(head, rows, reader, sheet.part), sheet_source)
             tables.setdefault(_fit(head, subject, source), []).append(table)

@@ -30,6 +30,8 @@ class FileHints(Strict):
     ignore_columns: Annotated[list[_Name], Field(max_length=100)] | None = None
     skip_rows: Annotated[int, Field(ge=0, le=1_000_000)] | None = None
     """How many rows at the top to pass over. 0 says that none of them is a count."""
+    last_row: Annotated[int, Field(ge=1, le=10_000_000)] | None = None
+    """The number of the last row to read."""
     number_rows: bool = False
     """Name the rows by their place, and read no ids."""
     totals: Literal["keep", "drop"] | None = None

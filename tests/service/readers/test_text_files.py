@@ -147,7 +147,7 @@ def test_rows_without_ids_are_numbered_in_sorting_order():
         ("id,size\na,1e31\n", "row 2: .* 1e30"),
         ("id,size\na,NaN\n", 'row 2: the size "NaN" is not a number'),
         ("id,size\na,1_000\n", "row 2: .* is not a number"),
-        ("id,size\na,5 kg\n", "row 2: .* without a unit"),
+        ("id,size\na,5k\n", "row 2: .* is not a number"),
         ("id,size\na,0:01:75\n", "row 2: .* is not a number"),
         ("id,size\na," + "9" * 5000, "row 2: .* is not a number"),
         ('id,size,note\na,1,"open\nb,2,x\n', "row 2: has a quote that does not close"),

@@ -1,45 +1,15 @@
-"""Workbooks written by openpyxl, and edited here into what other programs write."""
-
-import io
 import random
-import zipfile
-from datetime import date
+from datetime import date, time, timedelta
 
-import openpyxl
 import pytest
+from openpyxl.styles import Alignment, Font
 
 from app.core import InputError
 from app.service.readers import archive, read_bids, read_jobs
+from tests.support.workbooks import edited, styled, workbook
 
 ROWS = [("id", "size"), ("007", 42), ("Café", 1.125), (12, "3")]
 JOBS = [{"id": "007", "size": 42}, {"id": "Café", "size": 1.125}, {"id": "12", "size": 3}]
-
-
-def workbook(edit=None, **sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    if edit:
-        edit(book)
-    saved = io.BytesIO()
-    book.save(saved)
-    return saved.getvalue()
-
-
-def edited(data, old, new):
-    """The workbook with a text replaced in all its parts."""
-    saved = io.BytesIO()
-    with (
-        zipfile.ZipFile(io.BytesIO(data)) as source,
-        zipfile.ZipFile(saved, "w", zipfile.ZIP_DEFLATED) as target,
-    ):
-        assert any(old.encode() in source.read(name) for name in source.namelist())
-        for name in source.namelist():
-            target.writestr(name, source.read(name).replace(old.encode(), new.encode()))
-    return saved.getvalue()
 
 
 def jobs(data, **hints):
@@ -123,6 +93,90 @@ def test_hidden_rows_are_read_and_announced():
 def test_cells_without_a_usable_value(row, message):
     with pytest.raises(InputError, match=f'book.xlsx, sheet "Sheet", row 3: {message}'):
         jobs(workbook(Sheet=[ROWS[0], (), row]))
+
+
+def sizes(data, **hints):
+    return [job["size"] for job in jobs(data, **hints)]
+
+
+@pytest.mark.parametrize("shown_as", ["[h]:mm:ss", "h:mm", "[mm]:ss", "mm:ss.0"])
+def test_duration_cells_count_in_seconds_whatever_their_format_hides(shown_as):
+    rows = [("Job", "Duration"), ("a", timedelta(hours=30)), ("b", time(0, 1, 30))]
+    data = workbook(styled("B2 B3", number_format=shown_as), Sheet=rows)
+    assert sizes(data) == [108_000, 90]
+    assert sizes(data, duration_unit="hours") == [30, 0.025]
+
+
+@pytest.mark.parametrize("number", [*range(27, 37), *range(50, 59)])
+def test_east_asian_dates_and_times_are_never_plain_numbers(number):
+    data = workbook(styled("B2", number_format="h:mm"), Sheet=[("id", "size"), ("a", 0.0625)])
+    data = edited(data, 'numFmtId="20"', f'numFmtId="{number}"')
+    if number in (32, 33):
+        assert sizes(data) == [5400]
+    else:
+        with pytest.raises(InputError, match="row 2: the size is the time of day 01:30:00"):
+            jobs(data)
+
+
+@pytest.mark.parametrize("asks_for_calculation", ["0", "1"])
+def test_the_zero_that_a_library_saves_for_a_formula_is_refused(asks_for_calculation):
+    data = edited(workbook(Sheet=ROWS), "<v>42</v>", "<f>6*7</f><v>0</v>")
+    data = edited(data, 'fullCalcOnLoad="1"', f'fullCalcOnLoad="{asks_for_calculation}"')
+    with pytest.raises(InputError, match=r"row 2: the size is a formula .* recalculate it"):
+        jobs(data)
+
+
+def test_a_calculated_zero_is_a_size():
+    data = edited(workbook(Sheet=ROWS), "<v>42</v>", "<f>6*7</f><v>42</v>")
+    data = edited(edited(data, "<v>1.125</v>", "<f>1-1</f><v>0</v>"), ' fullCalcOnLoad="1"', "")
+    assert sizes(data) == [42, 0, 3]
+
+
+def test_an_escaped_surrogate_pair_is_one_character():
+    assert jobs(edited(workbook(Sheet=ROWS), "007", "_xD83C__xDFAC_"))[0]["id"] == "\U0001f3ac"
+    with pytest.raises(InputError, match="is not valid text"):
+        jobs(edited(workbook(Sheet=ROWS), "007", "_xD83C_"))
+
+
+@pytest.mark.parametrize("formula", ["=SUM(B2:B3)", "=B2+B3", "=SUBTOTAL(9,$B$2:$B$3)"])
+def test_a_formula_that_adds_up_its_column_is_a_total_under_any_name(formula):
+    rows = [("Job", "Hours"), ("a", 5), ("b", 7), ("Phase 1", formula), ("c", 1)]
+    assert sizes(workbook(Sheet=rows)) == [5, 7, 1]
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [styled("A2 A5", font=Font(bold=True)), styled("A3 A4 A6", alignment=Alignment(indent=1))],
+    ids=["bold", "indented"],
+)
+def test_a_pivot_tables_groups_are_known_by_their_style(edit):
+    rows = [("Row Labels", "Sum of Hours"), ("Bonn", 12), ("a", 5), ("b", 7), ("Rome", 3), ("c", 3)]
+    assert sizes(workbook(edit, Sheet=rows)) == [5, 7, 3]
+
+
+def test_a_row_that_is_struck_through_is_refused():
+    with pytest.raises(InputError, match='row 2: the size is "42", struck through'):
+        jobs(workbook(styled("A2 B2", font=Font(strike=True)), Sheet=ROWS))
+
+
+def test_units_that_differ_in_formats_or_in_a_column_without_a_header():
+    def in_two_currencies(book):
+        book.active["B2"].number_format = '"$"0.00'
+        book.active["B3"].number_format = "[$€-407]0.00"
+
+    bids = workbook(in_two_currencies, Sheet=[("Vendor", "Rate"), ("a", 1), ("b", 2)])
+    with pytest.raises(InputError, match=r"row 3: .* use one currency"):
+        read_bids(bids, "book.xlsx")
+    with pytest.raises(InputError, match='row 3: the unit in "#3" is "min", but "h"'):
+        jobs(workbook(Sheet=[("Job", "Duration"), ("a", 5, "h"), ("b", 30, "min")]))
+
+
+def test_a_million_rows_are_refused_at_the_limit_without_being_parsed():
+    rows = "<row><c/><c><v>1</v></c></row>"
+    # Parsing would stumble on the stray tag long before it had counted to the limit.
+    data = edited(workbook(Sheet=ROWS), "</sheetData>", f"{rows * 5000}</x>{rows * 1_035_000}")
+    with pytest.raises(InputError, match=r"over 200,000 jobs; .* TRUESPAN_MAX_JOBS"):
+        jobs(data, limit=200_000)
 
 
 FAR_CELLS = "".join(f'<row r="{row}"><c r="XFD{row}"><v>1</v></c></row>' for row in range(5, 900))

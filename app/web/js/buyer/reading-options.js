@@ -35,12 +35,13 @@ function offer(control, automatic, choices) {
 
 function otherControls(kind) {
   return {
-    duration_unit: ["Count durations in", menu([["", "Seconds"], ...words("minutes", "hours")])],
+    duration_unit: ["Count durations in", choice(...words("seconds", "minutes", "hours"))],
     ...(kind === "jobs" && {
       quantity: ["Quantities", choice(...words("split", "multiply", "ignore"))],
     }),
     totals: ["Rows that look like totals", choice(...words("keep", "drop"))],
     skip_rows: ["Rows to skip", text({ inputmode: "numeric" })],
+    last_row: ["Last row to read", text({ inputmode: "numeric" })],
     decimal: ["Decimal mark", choice([".", "Point"], [",", "Comma"])],
     delimiter: [
       "Delimiter",
@@ -113,10 +114,11 @@ export class ReadingOptions {
       controls.map(([name, { value }]) => [name, value]).filter(([, value]) => value),
     );
     if (hints.id_column === NUMBERED) Object.assign(hints, { id_column: null, number_rows: true });
-    if (hints.skip_rows) {
-      if (!/^\s*[0-9]{1,6}\s*$/.test(hints.skip_rows))
-        throw new Error('"Rows to skip" must be a whole number, such as 2.');
-      hints.skip_rows = Number(hints.skip_rows);
+    for (const [name, [label, control]] of this.#others) {
+      if (control.inputMode !== "numeric" || !hints[name]) continue;
+      if (!/^\s*[0-9]{1,7}\s*$/.test(hints[name]))
+        throw new Error(`"${label}" below must be a whole number, such as 2.`);
+      hints[name] = Number(hints[name]);
     }
     return { ...hints, ignore_columns: this.#ticked() };
   }
