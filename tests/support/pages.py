@@ -1,5 +1,7 @@
 """Reading and using the console's pages as a person would."""
 
+import csv
+import io
 import json
 from pathlib import Path
 
@@ -14,6 +16,20 @@ def press(page, name):
 
 def type_rows(page, title, text):
     page.get_by_role("textbox", name=title, exact=True).fill(text)
+
+
+def choose_file(page, kind, name, data):
+    with page.expect_file_chooser() as chooser:
+        press(page, f"Upload {kind}")
+    chooser.value.set_files({"name": name, "mimeType": "text/csv", "buffer": data})
+
+
+def place_bid(page, amount, unit="cost"):
+    page.get_by_label("Bid as").select_option(unit)
+    page.get_by_label("Amount").fill(amount)
+    page.get_by_label("Amount").press("Enter")
+    spelt = f"speed {amount}" if unit == "speed" else amount
+    expect(page.get_by_text(f"Your sealed bid is in: {spelt}")).to_be_visible()
 
 
 def figure(page, label):
@@ -39,10 +55,18 @@ def plotted(page, description):
     )
 
 
-def downloaded(page, button):
+def downloaded_bytes(page, button):
     with page.expect_download() as download:
         press(page, button)
-    return json.loads(Path(download.value.path()).read_bytes())
+    return Path(download.value.path()).read_bytes()
+
+
+def downloaded(page, button):
+    return json.loads(downloaded_bytes(page, button))
+
+
+def downloaded_rows(page, button):
+    return list(csv.DictReader(io.StringIO(downloaded_bytes(page, button).decode("utf-8-sig"))))
 
 
 def fits_its_screen(page):

@@ -45,7 +45,7 @@ def visit(browser):
             faults.append(message.text)
 
     def open_page(url, **options):
-        contexts.append(browser.new_context(locale="en-US", **options))
+        contexts.append(browser.new_context(**{"locale": "en-US"} | options))
         page = contexts[-1].new_page()
         page.set_default_timeout(_PATIENCE_MS)
         page.on("request", watch_request)

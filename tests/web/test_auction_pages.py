@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 
 from tests.support.pages import (
     PHONE,
+    choose_file,
     downloaded,
     figure,
     fits_its_screen,
@@ -27,12 +28,6 @@ def tab_to(page, name):
         ):
             return
     pytest.fail(f"the Tab key never reaches {name}")
-
-
-def choose_file(page, kind, name, data):
-    with page.expect_file_chooser() as chooser:
-        press(page, f"Upload {kind}")
-    chooser.value.set_files({"name": name, "mimeType": "text/csv", "buffer": data})
 
 
 def test_an_example_runs_and_is_explained_by_keyboard_alone(server, visit):
@@ -59,11 +54,11 @@ def test_an_example_runs_and_is_explained_by_keyboard_alone(server, visit):
 @pytest.mark.parametrize(
     ("objective", "name", "value", "bound_as_load"),
     [
-        # Each of two equal bidders takes one job of 150, so the bound is met at a load of 150.
+        # Each of two equal bidders takes one job of 150. A bound on a sum is no line among loads.
         ("makespan", "Makespan", "150", 150),
         ("cover", "Cover", "150", 150),
-        ("lp_norm", "Norm", "212.13", 150),
-        ("convex", "Convex cost", "500", 150),
+        ("lp_norm", "Norm", "212.13", None),
+        ("convex", "Convex cost", "500", None),
     ],
 )
 def test_each_objective_on_a_phone(server, visit, objective, name, value, bound_as_load):
@@ -76,7 +71,7 @@ def test_each_objective_on_a_phone(server, visit, objective, name, value, bound_
     press(page, "Run auction")
     expect(figure(page, name)).to_have_text(value)
     expect(page.get_by_text("This schedule is optimal: at these bids")).to_be_visible()
-    assert plotted(page, "Each machine's load")[1] == pytest.approx(bound_as_load)
+    assert plotted(page, "Each machine's load")[1] == bound_as_load
     assert fits_its_screen(page)
 
 

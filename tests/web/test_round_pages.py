@@ -1,17 +1,22 @@
 """Sealed rounds in Chromium, as their buyer and their bidders see them."""
 
+import io
 from datetime import datetime, timedelta
 from itertools import pairwise
 
+import openpyxl
 import pytest
 from playwright.sync_api import expect
 
 from tests.support.pages import (
     PHONE,
     downloaded,
+    downloaded_bytes,
+    downloaded_rows,
     figure,
     fits_its_screen,
     link_for,
+    place_bid,
     plotted,
     press,
     rows_of,
@@ -22,13 +27,6 @@ from tests.support.service import KEYS
 
 MARKUP = '<img src=x onerror="alert(1)">'
 WHOLE_CURVE = "Every other bid, lower or higher"
-
-
-def place_bid(page, amount, unit="cost"):
-    page.get_by_label("Bid as").select_option(unit)
-    page.get_by_label("Amount").fill(amount)
-    page.get_by_label("Amount").press("Enter")
-    expect(page.get_by_text(f"Your sealed bid is in: {unit} {amount}")).to_be_visible()
 
 
 def area_under(points):
@@ -50,7 +48,7 @@ def test_a_buyer_and_two_bidders_go_through_a_whole_round(keyed_server, visit):
     links = {
         name: buyer.get_by_label(f"Link for {name}").input_value() for name in ("north", "south")
     }
-    assert downloaded(buyer, "Download links") == links
+    assert {row["bidder"]: row["link"] for row in downloaded_rows(buyer, "Download links")} == links
 
     north, south = visit(links["north"]), visit(links["south"], **PHONE)
     expect(north.get_by_role("heading", name="Spring tender")).to_be_visible()
@@ -132,7 +130,8 @@ def test_a_round_without_bids_fails_in_plain_words_and_can_be_erased(server, vis
     bidder = visit(link_for(server, sealed, "north"))
     buyer = visit(f"{server.url}/#/rounds/{sealed.id}")
     press(buyer, "Close round")
-    press(buyer, "Close and run")
+    expect(buyer.get_by_role("dialog")).to_contain_text("Closing now will fail, since nobody")
+    press(buyer, "Close anyway")
     expect(buyer.get_by_text("closed without any bids")).to_be_visible()
     expect(bidder.get_by_text("too few usable bids")).to_be_visible()
 
@@ -143,15 +142,63 @@ def test_a_round_without_bids_fails_in_plain_words_and_can_be_erased(server, vis
     expect(bidder.get_by_text("This link does not open a round")).to_be_visible()
 
 
-def test_the_closing_time_is_typed_in_local_time(server, visit):
+def test_the_closing_time_is_typed_in_local_time_and_can_be_extended(server, visit):
     page = visit(f"{server.url}/#/rounds/new", timezone_id="Asia/Kolkata")
     day = (datetime.now() + timedelta(days=7)).date()
     press(page, "Film studio")
     page.get_by_label("Closes at").fill(f"{day}T17:00")
     press(page, "Open round")
-    expect(page.get_by_text("5:00")).to_be_visible()
-    opened = server.client.get("/v1" + page.url.partition("#")[2]).json()
-    assert opened["closes_at"] == f"{day}T11:30:00Z"
+    expect(page.get_by_text("the round will fail at its closing time")).to_be_visible()
+    expect(page.get_by_text("5:00 PM GMT+5:30")).to_be_visible()
+    path = "/v1" + page.url.partition("#")[2]
+    assert server.client.get(path).json()["closes_at"] == f"{day}T11:30:00Z"
+
+    bidder = visit(page.get_by_label("Link for north").input_value(), timezone_id="UTC")
+    bidder.get_by_label("Amount").fill("2")
+    press(page, "Extend the deadline")
+    expect(page.get_by_label("Closes at")).to_have_value(f"{day}T17:00")
+    page.get_by_label("Closes at").fill(f"{day}T16:00")
+    press(page, "Set the time")
+    expect(page.get_by_role("dialog")).to_contain_text("Closes at: is before")
+    page.get_by_label("Closes at").fill(f"{day}T18:00")
+    press(page, "Set the time")
+    expect(bidder.get_by_text("12:30 PM UTC")).to_be_visible()
+    expect(bidder.get_by_label("Amount")).to_have_value("2")
+
+
+def test_a_lone_bid_without_a_reserve_is_warned_of_before_the_close(server, visit):
+    sealed = Round(server.client, reserve_cost=None).with_bids({"north": 2})
+    page = visit(f"{server.url}/#/rounds/{sealed.id}")
+    press(page, "Close round")
+    expect(page.get_by_role("dialog")).to_contain_text("one bid without a reserve")
+    press(page, "Not now")
+    assert sealed.state()["status"] == "open"
+
+
+def test_amounts_are_money_and_the_results_download(server, visit):
+    labels = {"currency": "EUR", "work_unit": "frame", "description": "Paid in 30 days"}
+    sealed = Round(server.client, bidders=["north", "south", "west"], **labels).with_bids()
+    sealed.with_bids({"west": 11}).close()
+
+    buyer = visit(f"{server.url}/#/rounds/{sealed.id}")
+    expect(figure(buyer, "Total payment")).to_have_text("€29.32")
+    assert [row[:2] for row in rows_of(buyer, "Awards")] == [
+        ["north", "€0.00"],
+        ["south", "€29.32"],
+        ["westLeft out: above the reserve", "€0.00"],
+    ]
+    awards = downloaded_rows(buyer, "Download awards (CSV)")
+    assert [row["payable"] for row in awards] == ["0.00", "29.32", "0.00"]
+    assert {row["bidder"] for row in downloaded_rows(buyer, "Download schedule (CSV)")} == {"south"}
+    book = openpyxl.load_workbook(io.BytesIO(downloaded_bytes(buyer, "Download all (xlsx)")))
+    assert book.sheetnames == ["Awards", "Schedule", "Summary"]
+
+    south = visit(link_for(server, sealed, "south"))
+    expect(figure(south, "Your payment")).to_have_text("€29.32")
+    expect(south.get_by_text("Paid in 30 days")).to_be_visible()
+    assert [row["id"] for row in downloaded_rows(south, "Download CSV")] == ["render", "encode"]
+    west = visit(link_for(server, sealed, "west"))
+    expect(west.get_by_text("Your bid is above the reserve of 10.00 EUR per frame")).to_be_visible()
 
 
 def test_a_bidders_page_rides_out_a_lost_connection(server, visit):

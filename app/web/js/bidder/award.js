@@ -1,34 +1,42 @@
 // What the bidder won, and why.
 
+import { costOf, exclusionOf } from "../shared/bids.js";
 import { h } from "../shared/dom.js";
 import { explanationPanel, TO_BIDDER } from "../shared/explanation.js";
-import { costOf, count, number, OBJECTIVES, percent } from "../shared/format.js";
+import { count, number, OBJECTIVES, percent } from "../shared/format.js";
+import { downloadAnswer, downloadJson } from "../shared/saving.js";
 import { JOB_COLUMNS, pagedTable } from "../shared/table.js";
-import { button, card, downloadJson, figures } from "../shared/widgets.js";
+import { dueFor, unitsOf } from "../shared/units.js";
+import { actionButton, button, card, errorBox, figures } from "../shared/widgets.js";
+import { termsCheck } from "./receipt.js";
 
-function reasons(award, round) {
-  const cost = costOf(round.bid);
-  if (cost > (round.reserve_cost ?? Infinity)) {
-    return [
-      `Your cost of ${number(cost)} is above the reserve of ${round.reserve_cost}, so you get no work and no pay.`,
-    ];
-  }
+const gainOf = (award) => Math.max(0, dueFor(award) - award.load);
+
+function reasons(award, round, units) {
+  const { money, price } = units;
+  const why = exclusionOf(round.bid, round)?.toBidder(round, units);
+  if (why) return [`Your bid ${why}, so you get no work and no pay.`];
   const choice =
     "The candidate schedules were fixed without looking at what anyone bid. The one that serves " +
-    `the buyer's objective (${OBJECTIVES[round.objective.kind].name.toLowerCase()}) best at the sealed bids won.`;
-  if (award.work === 0)
-    return [`${choice} At your cost of ${number(cost)} it gives you no work, and so no pay.`];
+    `the buyer's objective (${OBJECTIVES[round.objective.kind].name.toLowerCase()}) best at the sealed bids won. ` +
+    `At your cost of ${price(costOf(round.bid))} it gives you`;
+  if (award.work === 0) return [`${choice} no work, and so no pay.`];
+  const rounding = round.currency
+    ? " The payment is rounded up to an amount that can be paid."
+    : "";
   return [
-    `${choice} At your cost of ${number(cost)} it gives you ${number(award.work)} units of work. ` +
-      `A higher bid never wins more, and above ${number(award.curve.at(-1).from_cost)} you would have won nothing.`,
-    `Your payment of ${number(award.payment)} covers your cost of ${number(award.load)} and adds ` +
-      `${number(Math.max(0, award.payment - award.load))}: the most that you could have gained by overstating ` +
-      "your cost on each unit. Since you get that anyway, there is nothing to gain by lying.",
+    `${choice} ${number(award.work)} units of work. A higher bid never wins more, and above ` +
+      `${price(award.curve.at(-1).from_cost)} you would have won nothing.`,
+    `Your payment covers your cost of ${money(award.load)} and adds ${money(gainOf(award))}: ` +
+      "the most that you could have gained by overstating your cost on each unit. Since you get " +
+      `that anyway, there is nothing to gain by lying.${rounding}`,
   ];
 }
 
-export function awardPanels(award, round, call, signal) {
-  const explain = (wait) => call("POST", "/award/explanation", { wait });
+export function awardPanels(award, round, link, signal) {
+  const units = unitsOf(round);
+  const { money, payable, price, unit } = units;
+  const explain = (wait) => link.call("POST", "/award/explanation", { wait });
   const save = button("Download award", "quiet small", () =>
     downloadJson(`award-${round.id}.json`, award),
   );
@@ -38,25 +46,33 @@ export function awardPanels(award, round, call, signal) {
       ["Your work", number(award.work), `${count(award.jobs.length, "job")}${share}`],
       [
         "Your payment",
-        number(award.payment),
-        award.work > 0 ? `${number(award.payment / award.work)} per unit` : "No work, no pay",
+        payable(dueFor(award)),
+        award.work > 0 ? `${price(award.payment / award.work)} per ${unit}` : "No work, no pay",
       ],
-      ["Your cost", number(award.load), `At your bid of ${number(costOf(round.bid))} per unit`],
-      ["Your profit", number(Math.max(0, award.payment - award.load)), "Payment less cost"],
+      ["Your cost", money(award.load), `At your bid of ${price(costOf(round.bid))} per ${unit}`],
+      ["Your profit", money(gainOf(award)), "Payment less cost"],
     ),
     card(
       ["Why you got this", save],
-      reasons(award, round).map((text) => h("p", { class: "prose" }, text)),
+      reasons(award, round, units).map((text) => h("p", { class: "prose" }, text)),
+      termsCheck(award, round),
     ),
-    explanationPanel(award, explain, TO_BIDDER, signal),
+    explanationPanel(award, explain, { ...TO_BIDDER, ...units }, signal),
   ];
 }
 
-export function wonJobsCard(award, jobs) {
+export function wonJobsCard(award, round, jobs, link) {
   const ids = new Set(award.jobs);
   const won = jobs.filter((job) => ids.has(job.id));
-  return (
-    won.length > 0 &&
-    card("Your jobs", pagedTable("Your jobs", JOB_COLUMNS, won, { textOf: (job) => job.id }))
+  if (won.length === 0) return null;
+  const errors = errorBox();
+  const save = (label, ending) =>
+    actionButton(label, "quiet small", errors, () =>
+      downloadAnswer(`jobs-${round.id}.${ending}`, link.request("GET", `/award/jobs.${ending}`)),
+    );
+  return card(
+    ["Your jobs", save("Download CSV", "csv"), save("Download xlsx", "xlsx")],
+    errors,
+    pagedTable("Your jobs", JOB_COLUMNS, won, { textOf: (job) => job.id }),
   );
 }

@@ -1,37 +1,17 @@
-// The bidder's page. The round and the token are in the fragment, which browsers never send.
+// The bidder's page. Opening it only reads, so a mail scanner that follows a link changes nothing.
 
 import { fill, h, id } from "../shared/dom.js";
-import { bodyOf, Problem, send } from "../shared/http.js";
 import { followAddress, setTitle } from "../shared/pages.js";
 import { poll } from "../shared/poll.js";
 import { termsCard } from "../shared/terms.js";
-import { card, columns, pageHead } from "../shared/widgets.js";
+import { card, columns, pageHead, stack } from "../shared/widgets.js";
 import { awardPanels, wonJobsCard } from "./award.js";
 import { bidCard } from "./bid-form.js";
+import { linkCard } from "./link-card.js";
+import { Link } from "./link.js";
 
-const BAD_LINK =
-  "This link does not open a round. It may have been cut short, or the round may have been " +
-  "erased. Use the whole link that the buyer sent you.";
-
-function connect(signal) {
-  const link = new URLSearchParams(location.hash.slice(1));
-  const [roundId, token] = ["round", "token"].map((name) => link.get(name) ?? "");
-  if (![roundId, token].every((part) => /^[\w-]+$/.test(part))) throw new Error(BAD_LINK);
-  return async (method, path, options) => {
-    try {
-      return await bodyOf(
-        await send(method, `rounds/${roundId}${path}`, { token, signal, ...options }),
-      );
-    } catch (error) {
-      throw error.status === 401 ? new Problem(401, BAD_LINK) : error;
-    }
-  };
-}
-
-async function panelsFor(round, jobs, call, signal) {
-  const terms = termsCard(round, jobs);
+async function closedPanels(round, jobs, terms, link, signal) {
   const message = (title, text) => columns(card(title, h("p", {}, text)), terms);
-  if (round.status === "open") return columns(bidCard(round, call), terms);
   if (round.reason) return message("No award was made", round.reason);
   if (!round.bid)
     return message(
@@ -40,18 +20,29 @@ async function panelsFor(round, jobs, call, signal) {
     );
   if (round.status === "running")
     return message("Bidding has closed", "The auction is running. Your award will appear here.");
-  const award = await call("GET", "/award");
-  return [...awardPanels(award, round, call, signal), columns(wonJobsCard(award, jobs), terms)];
+  const award = await link.call("GET", "/award");
+  return [
+    ...awardPanels(award, round, link, signal),
+    columns(wonJobsCard(award, round, jobs, link), terms),
+  ];
 }
 
 followAddress(async (main, signal) => {
-  const call = connect(signal);
-  let jobs = null;
-  let shown = null;
+  const link = new Link(signal);
+  let [jobs, terms, privacy, shown] = [];
+
+  async function panelsFor(round) {
+    if (round.status !== "open") return closedPanels(round, jobs, terms, link, signal);
+    privacy = linkCard(round, link);
+    return columns(stack(bidCard(round, link, privacy.makePrivate), privacy), terms);
+  }
 
   async function refresh() {
-    const round = await call("GET", jobs ? "?jobs=false" : "");
+    const round = await link.call("GET", jobs ? "?jobs=false" : "");
     jobs ??= round.jobs;
+    terms ??= termsCard(round, jobs);
+    terms.show(round);
+    privacy?.show(round);
     if (round.status !== shown) {
       const title = round.title ?? "Sealed round";
       const lead = [
@@ -60,11 +51,7 @@ followAddress(async (main, signal) => {
         ". Keep this link to yourself: whoever has it can act as you.",
       ];
       setTitle(title);
-      fill(
-        main,
-        pageHead(id(title), { status: round.status, lead }),
-        await panelsFor(round, jobs, call, signal),
-      );
+      fill(main, pageHead(id(title), { status: round.status, lead }), await panelsFor(round));
       shown = round.status;
     }
     return !["open", "running"].includes(shown);

@@ -1,14 +1,15 @@
 // Follows an auction from the queue to its end.
 
-import { fill, h } from "../shared/dom.js";
+import { fill, h, id } from "../shared/dom.js";
 import { count } from "../shared/format.js";
 import { setTitle } from "../shared/pages.js";
 import { poll } from "../shared/poll.js";
+import { downloadAnswer } from "../shared/saving.js";
+import { descriptionOf } from "../shared/terms.js";
 import {
   actionButton,
   ask,
   card,
-  download,
   errorBox,
   hint,
   notice,
@@ -20,20 +21,17 @@ import { resultPanels } from "./result.js";
 import { call, request } from "./service.js";
 
 export function recordButton(auctionId, errors) {
-  return actionButton("Download record", "primary", errors, async () => {
-    // The bytes are saved as they came: parsing would round integers above 2^53.
-    const record = await request("GET", `auctions/${auctionId}/record`);
-    download(`record-${auctionId}.json`, await record.blob());
-  });
+  return actionButton("Download record", "quiet", errors, () =>
+    downloadAnswer(`record-${auctionId}.json`, request("GET", `auctions/${auctionId}/record`)),
+  );
 }
 
 export function eraseButton(noun, path, errors) {
   return actionButton("Erase", "quiet danger", errors, async () => {
     const warning =
       "Its jobs, bids and result are deleted for good, and any bidders' links stop working.";
-    if (
-      !(await ask(`Erase this ${noun}?`, h("p", {}, warning), "Erase for good", "primary danger"))
-    )
+    const style = "primary danger";
+    if (!(await ask(`Erase this ${noun}?`, h("p", {}, warning), "Erase for good", { style })))
       return;
     await call("DELETE", path);
     location.hash = "/history";
@@ -61,19 +59,22 @@ function progressCard(path) {
   );
 }
 
-/** Keep `panel` showing the auction. `onStatus(auction)` is told of each new status. */
+/**
+ * Keep `panel` showing the auction. `onStatus(auction, terms)` is told of each new status, and is
+ * given the request once the auction is done.
+ */
 export async function followAuction(panel, auctionId, onStatus, signal) {
   const path = `auctions/${auctionId}`;
   const progress = progressCard(path);
-  let shown = null;
+  let [shown, terms] = [null, {}];
 
   async function panelsFor(auction) {
     if (auction.status === "failed") return notice("error", auction.error.detail);
     if (auction.status === "cancelled")
       return notice("warn", "This auction was cancelled. Nobody gets work or pay.");
     if (auction.status !== "done") return progress;
-    const record = await call("GET", `${path}/record`, { signal });
-    return resultPanels(auction, record.request, signal);
+    terms = (await call("GET", `${path}/record`, { signal })).request;
+    return resultPanels(auction, terms, signal);
   }
 
   async function refresh() {
@@ -82,7 +83,7 @@ export async function followAuction(panel, auctionId, onStatus, signal) {
     if (auction.status !== shown) {
       const panels = await panelsFor(auction);
       if (panels !== panel.firstChild) fill(panel, panels);
-      onStatus(auction);
+      onStatus(auction, terms);
       shown = auction.status;
     }
     return !["queued", "running"].includes(shown);
@@ -95,16 +96,20 @@ export async function showAuction(main, signal, auctionId) {
   const [head, outcome] = [stack(), stack()];
   const errors = errorBox();
 
-  function onStatus({ status, job_count, bidder_count, created_at }) {
+  function onStatus(auction, terms) {
+    const { status, job_count, bidder_count, created_at, round_id } = auction;
+    const title = auction.title ?? terms.title ?? "Auction";
     const lead = [
       `${count(job_count, "job")} and ${count(bidder_count, "bidder")} · `,
       when(created_at),
+      ...(round_id ? [" · ", h("a", { href: `#/rounds/${round_id}` }, "Its sealed round")] : []),
     ];
     const actions = [
       eraseButton("auction", `auctions/${auctionId}`, errors),
       status === "done" && recordButton(auctionId, errors),
     ];
-    fill(head, pageHead("Auction", { status, lead, actions }));
+    setTitle(title);
+    fill(head, pageHead(id(title), { status, lead, actions }), descriptionOf(terms));
   }
 
   setTitle("Auction");

@@ -3,29 +3,52 @@
 import { fill, h } from "../shared/dom.js";
 import { setTitle } from "../shared/pages.js";
 import { attempt, button, columns, errorBox, hint, pageHead, row } from "../shared/widgets.js";
+import { Draft } from "./draft.js";
 import { EXAMPLES } from "./examples.js";
 import { invitationCard } from "./invitation.js";
+import { labelsCard } from "./labels.js";
 import { keepTokens } from "./links.js";
 import { optionsCard } from "./options.js";
+import { formOf } from "./round-copy.js";
 import { call } from "./service.js";
 import { Source } from "./source.js";
 
 const jobs = new Source("jobs");
 const bids = new Source("bids");
 const invitation = invitationCard();
-const options = optionsCard();
+const labels = labelsCard();
+const options = optionsCard(labels);
+const draft = new Draft({
+  jobs,
+  bids,
+  ...invitation.controls,
+  ...labels.controls,
+  ...options.controls,
+});
+let unanswered = null;
+
+/** Post the form. Sending it again after a lost answer starts nothing twice. */
+async function post(path, fields, wait) {
+  const json = { ...fields, ...labels.read() };
+  const body = JSON.stringify(json);
+  if (unanswered?.body !== body)
+    unanswered = { body, retryKey: crypto.getRandomValues(new Uint32Array(4)).join("-") };
+  const answer = await call("POST", path, { json, wait, retryKey: unanswered.retryKey });
+  unanswered = null;
+  return answer;
+}
 
 async function runAuction() {
   const terms = options.read();
-  const kind = terms.objective?.kind ?? "makespan";
+  const kind = terms.objective.kind;
   const json = { jobs: await jobs.rows(), bids: await bids.rows(kind), ...terms };
-  const auction = await call("POST", "auctions", { json, wait: 0 });
+  const auction = await post("auctions", json, 0);
   location.hash = `/auctions/${auction.id}`;
 }
 
 async function openRound() {
   const json = { jobs: await jobs.rows(), ...invitation.read(), ...options.read() };
-  const round = await call("POST", "rounds", { json });
+  const round = await post("rounds", json);
   keepTokens(round.id, round.tokens);
   location.hash = `/rounds/${round.id}`;
 }
@@ -49,16 +72,11 @@ const MODES = {
   },
 };
 
-function loadExample(name) {
-  const example = EXAMPLES[name]();
-  jobs.set(example.jobs, name);
-  bids.set(example.bids, name);
-  invitation.names.value = example.bids
-    .split("\n")
-    .slice(1)
-    .map((line) => line.split(",")[0])
-    .join("\n");
-  options.reserve.value = example.reserve;
+/** Go to the form for a new round, filled in with this one's terms and bidders. */
+export async function copyRound(round, roundJobs) {
+  const form = { ...draft.defaults, ...formOf(round, roundJobs) };
+  delete form.bids; // They belong to the other form.
+  if (await draft.load(form, "this round")) location.hash = "/rounds/new";
 }
 
 export function showComposer(main, mode) {
@@ -66,7 +84,7 @@ export function showComposer(main, mode) {
   const errors = errorBox();
   const go = h("button", { class: "primary" }, label);
   const examples = Object.keys(EXAMPLES).map((name) =>
-    button(name, "quiet small", () => loadExample(name)),
+    button(name, "quiet small", () => draft.load(EXAMPLES[name](), "an example")),
   );
 
   function onsubmit(event) {
@@ -74,6 +92,7 @@ export function showComposer(main, mode) {
     attempt(go, errors, submit);
   }
 
+  const save = () => draft.save();
   setTitle(title);
   fill(
     main,
@@ -81,8 +100,9 @@ export function showComposer(main, mode) {
     row(hint("Load an example:"), ...examples),
     h(
       "form",
-      { class: "stack", onsubmit },
+      { class: "stack", onsubmit, oninput: save, onchange: save, onclick: save },
       columns(jobs.element, panel),
+      labels.element,
       options.element,
       errors,
       row(go, hint(remark)),

@@ -16,15 +16,17 @@ const jobs = (name, sizes) =>
     "id,size",
     sizes.map((size, at) => [`${name}-${at + 1}`, size]),
   );
-const bids = (name, amount) =>
-  csv(
-    "bidder,cost",
-    draws(amount).map((draw, at) => [
-      `${name}-${String(at + 1).padStart(2, "0")}`,
-      (1 + 3 * draw).toFixed(2),
-    ]),
-  );
+const costs = (name, amount) =>
+  draws(amount).map((draw, at) => [
+    `${name}-${String(at + 1).padStart(2, "0")}`,
+    (1 + 3 * draw).toFixed(2),
+  ]);
+const market = (rows, header = "bidder,cost") => ({
+  bids: csv(header, rows),
+  bidders: rows.map(([bidder]) => bidder).join("\n"),
+});
 
+/** Each gives the text of some of the form's controls, by their names. */
 export const EXAMPLES = {
   "Film studio": () => ({
     jobs: csv("id,size", [
@@ -39,28 +41,34 @@ export const EXAMPLES = {
       ["sunset", 18],
       ["credits", 6],
     ]),
-    bids: csv("bidder,cost", [
+    ...market([
       ["north", 2],
       ["south", 2.6],
       ["east", 3.1],
       ["west", 4.5],
     ]),
-    reserve: 6,
+    reserve_cost: "6",
+    currency: "EUR",
+    work_unit: "frame",
   }),
   "500 tests": () => ({
     jobs: jobs(
       "test",
       draws(500).map((draw) => (0.2 + 90 * draw ** 4).toFixed(1)),
     ),
-    bids: bids("runner", 12),
-    reserve: 5,
+    ...market(costs("runner", 12)),
+    reserve_cost: "5",
+    currency: "",
+    work_unit: "second",
   }),
   "100,000 tasks": () => ({
     jobs: jobs(
       "task",
       draws(100_000).map((draw) => Math.ceil(1000 * draw)),
     ),
-    bids: bids("site", 20),
-    reserve: 5,
+    ...market(costs("site", 20)),
+    reserve_cost: "5",
+    currency: "",
+    work_unit: "",
   }),
 };

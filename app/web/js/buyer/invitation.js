@@ -1,39 +1,52 @@
-// Whom a new round invites, what it is called and when it closes.
+// Whom a new round invites, and when it closes.
 
-import { h } from "../shared/dom.js";
-import { card, field } from "../shared/widgets.js";
+import { fill, h, id } from "../shared/dom.js";
+import { count } from "../shared/format.js";
+import { card, field, notice, stack } from "../shared/widgets.js";
+import { closingField } from "./closing-time.js";
+import { readNames } from "./names.js";
+
+const MOST_SHOWN = 12;
 
 export function invitationCard() {
-  const names = h("textarea", {
-    rows: 6,
+  const bidders = h("textarea", {
+    rows: 5,
     required: true,
     placeholder: "north\nsouth",
     spellcheck: "false",
     autocapitalize: "off",
   });
-  const title = h("input", { maxlength: 200, placeholder: "Optional" });
-  const closesAt = h("input", { type: "datetime-local" });
+  const understood = stack();
+  const closing = closingField("Leave it empty to close by hand.");
+
+  function showNames() {
+    const { names, doubtful } = readNames(bidders.value);
+    const chips = names.slice(0, MOST_SHOWN).map((name) => h("span", { class: "chip" }, id(name)));
+    const rest = names.length > MOST_SHOWN && "and more";
+    fill(
+      understood,
+      names.length > 0 &&
+        h("p", { class: "row hint" }, `${count(names.length, "bidder")}: `, chips, rest),
+      doubtful.length > 0 &&
+        notice(
+          "warn",
+          id(doubtful[0]),
+          " is taken as one bidder. If it is several, give each a line of its own.",
+        ),
+    );
+  }
+
+  bidders.addEventListener("input", showNames);
   const element = card(
     "Invitation",
     field(
       "Bidders",
-      names,
-      "One name per line. Each gets a private link, and none sees the others' names.",
+      bidders,
+      "One name per line, or one line with commas. Each gets a link, and none sees the others' names.",
     ),
-    h(
-      "div",
-      { class: "fields" },
-      field("Title", title, "Bidders see it on their page."),
-      field("Closes at", closesAt, "Your local time. Leave it empty to close by hand."),
-    ),
+    understood,
+    closing.element,
   );
-  const read = () => ({
-    bidders: names.value
-      .split("\n")
-      .map((name) => name.trim())
-      .filter(Boolean),
-    title: title.value.trim() || undefined,
-    closes_at: closesAt.value ? new Date(closesAt.value).toISOString() : undefined,
-  });
-  return { element, read, names };
+  const read = () => ({ bidders: readNames(bidders.value).names, closes_at: closing.read() });
+  return { element, controls: { bidders, closes_at: closing.input }, read };
 }

@@ -1,51 +1,34 @@
-// Bidders' links. The service gives out tokens once, so this tab keeps them until told not to.
+// Bidders' links. The service gives out each token once, so this tab keeps them until told not to.
 
-import { fill, h } from "../shared/dom.js";
-import { button, row } from "../shared/widgets.js";
+import { time } from "../shared/format.js";
+import { downloadCsv } from "../shared/saving.js";
+import { tabStorage } from "../shared/storage.js";
 
-const storageKey = (roundId) => `truespan.tokens.${roundId}`;
-const tooLargeToStore = new Map();
+const tokensOf = (roundId) => tabStorage.get(`tokens.${roundId}`) ?? {};
 
-export function keepTokens(roundId, tokens) {
-  try {
-    sessionStorage.setItem(storageKey(roundId), JSON.stringify(tokens));
-  } catch {
-    tooLargeToStore.set(roundId, tokens);
-  }
-}
+/** Add tokens, by bidder, to those that are kept. */
+export const keepTokens = (roundId, tokens) =>
+  tabStorage.set(`tokens.${roundId}`, { ...tokensOf(roundId), ...tokens });
 
-export function forgetTokens(roundId) {
-  sessionStorage.removeItem(storageKey(roundId));
-  tooLargeToStore.delete(roundId);
-}
+export const forgetTokens = (roundId) => tabStorage.set(`tokens.${roundId}`, null);
 
-/** A map from bidder to link. It is empty unless this tab opened the round. */
-export function linksOf(roundId) {
-  const tokens =
-    tooLargeToStore.get(roundId) ?? JSON.parse(sessionStorage.getItem(storageKey(roundId))) ?? {};
+/** A map from bidder to link, for those that this tab was given and that nobody has claimed. */
+export function linksOf(round) {
+  const tokens = tokensOf(round.id);
   const link = (token) =>
-    new URL(`bid#${new URLSearchParams({ round: roundId, token })}`, location.href).href;
-  return new Map(Object.entries(tokens).map(([bidder, token]) => [bidder, link(token)]));
+    new URL(`bid#${new URLSearchParams({ round: round.id, token })}`, location.href).href;
+  return new Map(
+    round.bidders
+      .filter(({ bidder, claimed }) => !claimed && Object.hasOwn(tokens, bidder))
+      .map(({ bidder }) => [bidder, link(tokens[bidder])]),
+  );
 }
 
-export function linkControls(bidder, link) {
-  const text = h("input", {
-    class: "minor",
-    readonly: true,
-    value: link,
-    "aria-label": `Link for ${bidder}`,
-    onfocus: () => text.select(),
-  });
-  const copy = button("Copy", "quiet small", async () => {
-    try {
-      await navigator.clipboard.writeText(link);
-      fill(copy, "Copied");
-      setTimeout(() => fill(copy, "Copy"), 2000);
-    } catch {
-      // There is no clipboard over plain HTTP: leave the link selected, ready to copy by hand.
-      text.classList.remove("minor");
-      text.focus();
-    }
-  });
-  return row(text, copy);
+/** One row for each link, with what a mail merge needs beside it. */
+export function downloadLinks(round) {
+  const shared = [round.title ?? "", round.closes_at ? time(round.closes_at) : ""];
+  downloadCsv(`links-${round.id}.csv`, [
+    ["bidder", "link", "title", "closes_at"],
+    ...[...linksOf(round)].map((cells) => [...cells, ...shared]),
+  ]);
 }

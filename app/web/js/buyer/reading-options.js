@@ -105,13 +105,10 @@ export class ReadingOptions {
 
   /** The hints, as the API takes them. */
   read() {
-    const controls = [
-      ["sheet", this.#sheet],
-      ...this.#pickers.map(({ name, control }) => [name, control]),
-      ...this.#others.map(([name, [, control]]) => [name, control]),
-    ];
     const hints = Object.fromEntries(
-      controls.map(([name, { value }]) => [name, value]).filter(([, value]) => value),
+      this.#controls()
+        .map(([name, { value }]) => [name, value])
+        .filter(([, value]) => value),
     );
     if (hints.id_column === NUMBERED) Object.assign(hints, { id_column: null, number_rows: true });
     for (const [name, [label, control]] of this.#others) {
@@ -121,6 +118,33 @@ export class ReadingOptions {
       hints[name] = Number(hints[name]);
     }
     return { ...hints, ignore_columns: this.#ticked() };
+  }
+
+  /** What has been chosen, for the form's draft. It may be set before any preview has come. */
+  get choices() {
+    const values = this.#controls().map(([name, { value }]) => [name, value]);
+    return { ...Object.fromEntries(values), ticked: this.#ticked() };
+  }
+
+  set choices({ ticked = [], ...values }) {
+    for (const [name, control] of this.#controls()) {
+      const value = values[name] ?? "";
+      control.value = value;
+      if (control.value !== value) control.append(h("option", { value, selected: true }, value));
+    }
+    delete this.#ignored.dataset.labels;
+    fill(
+      this.#ignored,
+      ticked.map((value) => h("input", { type: "checkbox", value, checked: true })),
+    );
+  }
+
+  #controls() {
+    return [
+      ["sheet", this.#sheet],
+      ...this.#pickers.map(({ name, control }) => [name, control]),
+      ...this.#others.map(([name, [, control]]) => [name, control]),
+    ];
   }
 
   clear() {

@@ -2,11 +2,12 @@
 
 import { number } from "../shared/format.js";
 import { colour, numberAxis, plot } from "../shared/plot.js";
+import { profitOf } from "../shared/units.js";
 
 const shorten = (text, most) =>
   [...text].length > most ? `${[...text].slice(0, most - 1).join("")}…` : text;
 
-function barChart(allocations, axis, series, rule = {}) {
+function barChart(allocations, axis, series, { rule = {}, write = number }) {
   const spacing =
     allocations.length > 60 ? { barPercentage: 1, categoryPercentage: 1 } : { maxBarThickness: 56 };
   const datasets = series.map(([label, shade, pick]) => ({
@@ -17,7 +18,7 @@ function barChart(allocations, axis, series, rule = {}) {
   }));
   const callbacks = {
     title: ([bar]) => shorten(allocations[bar.dataIndex].bidder, 40),
-    label: (bar) => `${bar.dataset.label}: ${number(bar.raw)}`,
+    label: (bar) => `${bar.dataset.label}: ${write(bar.raw)}`,
   };
   return {
     type: "bar",
@@ -33,47 +34,34 @@ function barChart(allocations, axis, series, rule = {}) {
   };
 }
 
-/** The load at which f reaches `cost`. */
-function loadAt(points, cost) {
-  const piece = Math.max(
-    0,
-    points.slice(0, -1).findLastIndex((point) => point.cost <= cost),
-  );
-  const [from, to] = [points[piece], points[piece + 1]];
-  return from.load + ((cost - from.cost) * (to.load - from.load)) / (to.cost - from.cost);
-}
+/** Whether the objective is the load of one machine. A sum over all of them bounds no single bar. */
+export const boundsALoad = ({ kind }) => ["makespan", "cover"].includes(kind);
 
-/** The bound as a load. For a sum over machines, that is the equal load at which they would meet it. */
-function boundAsLoad(bound, { kind, p, points }, machines) {
-  if (kind === "lp_norm") return ["Bound, spread evenly", bound / machines ** (1 / p)];
-  if (kind === "convex") return ["Bound, spread evenly", loadAt(points, bound / machines)];
-  return ["Bound", bound];
-}
-
-export function loadPlot({ allocations, bound }, objective, admitted, signal) {
-  const [name, value] = boundAsLoad(bound, objective, admitted);
-  const top = 1.05 * Math.max(value, ...allocations.map(({ load }) => load));
+/** With a line at `bound`, unless that is null. */
+export function loadPlot(allocations, bound, signal) {
+  const hasLine = bound !== null;
+  const top = 1.05 * Math.max(bound ?? 0, ...allocations.map(({ load }) => load));
   const series = [["Load", "plot-main", ({ load }) => load]];
+  const rule = hasLine ? { axis: "y", value: bound } : {};
   const configure = () =>
-    barChart(allocations, numberAxis("Load", { min: 0, max: top }), series, { axis: "y", value });
-  const legend = [
-    ["main", "Load"],
-    ["mark", `${name}: ${number(value)}`],
-  ];
+    barChart(allocations, numberAxis("Load", { min: 0, max: top }), series, { rule });
+  const legend = [["main", "Load"], ...(hasLine ? [["mark", `Bound: ${number(bound)}`]] : [])];
   return plot(
-    "Each machine's load against the bound. The table of awards has the numbers.",
+    "Each machine's load. The table of awards has the numbers.",
     legend,
     configure,
     signal,
   );
 }
 
-export function paymentPlot({ allocations }, signal) {
+export function paymentPlot(allocations, { currency, money }, signal) {
   const series = [
     ["Cost", "plot-cost", ({ load }) => load],
-    ["Profit", "plot-main", ({ load, payment }) => Math.max(0, payment - load)],
+    ["Profit", "plot-main", profitOf],
   ];
-  const configure = () => barChart(allocations, numberAxis("Payment", { min: 0 }), series);
+  const title = currency ? `Payment (${currency})` : "Payment";
+  const configure = () =>
+    barChart(allocations, numberAxis(title, { min: 0 }), series, { write: money });
   const legend = [
     ["cost", "Cost, as bid"],
     ["main", "Profit"],

@@ -4,86 +4,66 @@ import { fill, h, id } from "../shared/dom.js";
 import { count } from "../shared/format.js";
 import { setTitle } from "../shared/pages.js";
 import { poll } from "../shared/poll.js";
-import { idColumn, pagedTable } from "../shared/table.js";
 import { termsCard } from "../shared/terms.js";
-import {
-  actionButton,
-  ask,
-  badge,
-  button,
-  card,
-  downloadJson,
-  errorBox,
-  hint,
-  notice,
-  pageHead,
-  stack,
-} from "../shared/widgets.js";
+import { actionButton, ask, button, errorBox, notice, pageHead, stack } from "../shared/widgets.js";
 import { eraseButton, followAuction, recordButton } from "./auction.js";
-import { forgetTokens, linkControls, linksOf } from "./links.js";
+import { biddersCard } from "./bidders.js";
+import { closingField, localTime } from "./closing-time.js";
+import { copyRound } from "./composer.js";
 import { call } from "./service.js";
 
 const turnout = ({ bid_count, bidder_count }) =>
   `${bid_count} of ${count(bidder_count, "bidder")} ${bid_count === 1 ? "has" : "have"} bid.`;
 
-function biddersCard(round, redraw) {
-  const open = round.status === "open";
-  const links = linksOf(round.id);
-  const status = ({ has_bid }) =>
-    has_bid ? badge("Has bid", "good") : badge(open ? "Waiting" : "No bid");
-  const columns = [idColumn("Bidder", ({ bidder }) => bidder), { title: "Status", cell: status }];
-  const controls = [];
-  let advice =
-    open &&
-    "The links were shown only in the tab that opened this round. The service keeps no copy.";
-  if (links.size > 0) {
-    columns.push({
-      title: "Private link",
-      cell: ({ bidder }) => linkControls(bidder, links.get(bidder)),
-    });
-    const forget = async () => {
-      const warning =
-        "They cannot be shown again, so send or download them first. They will still work.";
-      if (!(await ask("Forget the links?", h("p", {}, warning), "Forget them"))) return;
-      forgetTokens(round.id);
-      redraw();
-    };
-    controls.push(
-      button("Download links", "quiet small", () =>
-        downloadJson(`links-${round.id}.json`, Object.fromEntries(links)),
+/** Why a close must fail as things stand, if it must. The sealed bids may still make it fail. */
+function certainFailure({ bid_count, reserve_cost }) {
+  if (bid_count === 0) return "nobody has bid";
+  return bid_count === 1 && reserve_cost == null && "one bid without a reserve cannot be priced";
+}
+
+async function askToClose(round) {
+  const failure = certainFailure(round);
+  const body = stack(
+    h("p", {}, `${turnout(round)} After the close nobody can bid, and the auction runs once.`),
+    failure &&
+      notice(
+        "error",
+        `Closing now will fail, since ${failure}. Nobody would get work, and the round cannot ` +
+          "be opened again. Wait for more bids, or invite another bidder.",
       ),
-      button("Forget links", "quiet small", forget),
-    );
-    advice =
-      "Send each bidder its own link, and no other. The links are gone once you close this tab.";
-    if (/^(localhost|127\.|\[::1])/.test(location.hostname))
-      advice += " At this address they work only on this computer.";
-  }
-  const table = pagedTable("Bidders", columns, round.bidders, { textOf: ({ bidder }) => bidder });
-  const element = card(["Bidders", ...controls], advice && hint(advice), table);
-  return Object.assign(element, { show: table.show });
+  );
+  return failure
+    ? ask("Close the round?", body, "Close anyway", { style: "primary danger" })
+    : ask("Close the round?", body, "Close and run");
+}
+
+function askForDeadline(round) {
+  const closing = closingField("It can only move later. The bids stay.", {
+    required: true,
+    value: round.closes_at && localTime(round.closes_at),
+  });
+  const action = () => call("PATCH", `rounds/${round.id}`, { json: { closes_at: closing.read() } });
+  return ask("When should the round close?", closing.element, "Set the time", { action });
 }
 
 export async function showRound(main, signal, roundId) {
   const path = `rounds/${roundId}`;
   let round = await call("GET", path, { signal });
+  let [asked, answered] = [0, 0];
   const { jobs } = round;
   const title = round.title ?? "Sealed round";
-  const [head, outcome, terms] = [stack(), stack(), stack()];
+  const [head, outlook, outcome] = [stack(), stack(), stack()];
   const errors = errorBox();
   const lead = h("span", { role: "status" });
-  let bidders = biddersCard(round, redrawBidders);
-
-  function redrawBidders() {
-    const fresh = biddersCard(round, redrawBidders);
-    bidders.replaceWith(fresh);
-    bidders = fresh;
-  }
+  const bidders = biddersCard(round, refresh);
+  const extend = actionButton("", "quiet small", errors, async () => {
+    if (await askForDeadline(round)) await refresh();
+  });
+  const terms = termsCard(round, jobs, extend);
 
   async function close() {
     await refresh();
-    const warning = `${turnout(round)} After the close nobody can bid, and the auction runs once.`;
-    if (!(await ask("Close the round?", h("p", {}, warning), "Close and run"))) return;
+    if (round.status !== "open" || !(await askToClose(round))) return;
     try {
       await call("POST", `${path}/close`, { wait: 0 });
     } catch (error) {
@@ -96,6 +76,7 @@ export async function showRound(main, signal, roundId) {
   function showStatus(status) {
     const actions = [
       eraseButton("round", path, errors),
+      button("Copy round", "quiet", () => copyRound(round, jobs)),
       status === "open" && actionButton("Close round", "primary", errors, close),
       status === "done" && recordButton(round.auction_id, errors),
     ];
@@ -103,14 +84,18 @@ export async function showRound(main, signal, roundId) {
   }
 
   function show(before) {
-    if (round.bid_count !== before?.bid_count) fill(lead, turnout(round));
-    if (round.status !== before?.status) {
-      showStatus(round.status);
-      fill(terms, termsCard(round, jobs));
-      if (before) redrawBidders();
-    } else if (round.bidders.some(({ has_bid }, at) => has_bid !== before.bidders[at].has_bid)) {
-      bidders.show(round.bidders);
+    const open = round.status === "open";
+    const changed = (...names) => names.some((name) => round[name] !== before?.[name]);
+    if (changed("bid_count", "bidder_count")) fill(lead, turnout(round));
+    if (changed("status")) showStatus(round.status);
+    if (changed("status", "bid_count", "closes_at")) {
+      const failure = open && round.closes_at && certainFailure(round);
+      const warning = `Without more bids the round will fail at its closing time, since ${failure}.`;
+      fill(outlook, failure && notice("warn", warning));
+      fill(extend, round.closes_at ? "Extend the deadline" : "Set a deadline").hidden = !open;
     }
+    terms.show(round);
+    bidders.show(round);
     if (round.auction_id && !before?.auction_id) {
       followAuction(outcome, round.auction_id, () => {}, signal).catch((error) =>
         fill(errors, error.message),
@@ -121,17 +106,18 @@ export async function showRound(main, signal, roundId) {
   }
 
   async function refresh() {
+    const turn = ++asked;
     const fresh = await call("GET", `${path}?jobs=false`, { signal });
+    // An answer from before a change may arrive after one from after it.
+    if (turn < answered) return false;
     const before = round;
-    // An answer from before the close may arrive after one from after it.
-    if (fresh.status === "open" && before.status !== "open") return false;
-    round = fresh;
+    [round, answered] = [fresh, turn];
     show(before);
     return !["open", "running"].includes(round.status);
   }
 
   setTitle(title);
-  fill(main, head, errors, outcome, bidders, terms);
+  fill(main, head, errors, outlook, outcome, bidders, terms);
   show(null);
   await poll(refresh, signal, 2000);
 }

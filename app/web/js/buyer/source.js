@@ -4,6 +4,7 @@ import { fill, h, id } from "../shared/dom.js";
 import { number } from "../shared/format.js";
 import { idColumn, JOB_COLUMNS, pagedTable } from "../shared/table.js";
 import { button, card, errorBox, notice, stack } from "../shared/widgets.js";
+import { keepFile, keptFile } from "./kept-file.js";
 import { ReadingOptions } from "./reading-options.js";
 import { previewFile, readFile } from "./upload.js";
 
@@ -98,7 +99,7 @@ export class Source {
     );
     for (const type of ["dragover", "dragleave", "drop"])
       this.element.addEventListener(type, (event) => this.#drag(event));
-    this.#use(null);
+    this.#show(null);
   }
 
   /** Replace the contents. */
@@ -134,7 +135,9 @@ export class Source {
 
   /** Another objective would give a bidder more work than it says it can do. */
   #refuseLimits(bids, { columns }) {
-    const field = bids.some((bid) => "capacity" in bid) ? "capacity" : bids.some(hasBoth) && "speed";
+    const field = bids.some((bid) => "capacity" in bid)
+      ? "capacity"
+      : bids.some(hasBoth) && "speed";
     if (!field) return;
     const { header, position } = columns.find((column) => column.field === field);
     throw new Error(
@@ -200,6 +203,12 @@ export class Source {
   }
 
   #use(file) {
+    this.#show(file);
+    keepFile(this.#kind, file);
+    this.element.dispatchEvent(new Event("change", { bubbles: true }));
+  }
+
+  #show(file) {
     this.#file = file;
     this.#hints.clear();
     this.#text.hidden = Boolean(file);
@@ -227,5 +236,20 @@ export class Source {
   #drag({ type, dataTransfer }) {
     this.element.classList.toggle("dropping", type === "dragover");
     if (type === "drop" && dataTransfer.files.length > 0) this.#use(dataTransfer.files[0]);
+  }
+
+  /** The contents, as the form's draft keeps them. A string may be assigned too. */
+  get value() {
+    return { text: this.#text.value, file: this.#file?.name, hints: this.#hints.choices };
+  }
+
+  set value(draft) {
+    if (typeof draft === "string") return void this.set(draft);
+    const file = draft.file ? (this.#file ?? keptFile(this.#kind)) : null;
+    this.set(draft.text);
+    if (file) this.#use(file);
+    if (file || !draft.file) this.#hints.choices = draft.hints;
+    else
+      fill(this.#errors, id(draft.file), " was too large to keep through a reload; add it again.");
   }
 }

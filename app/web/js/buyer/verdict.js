@@ -1,6 +1,7 @@
 // How good a result is, and what it costs, in plain words.
 
 import { excess, number } from "../shared/format.js";
+import { totalDue } from "../shared/units.js";
 
 // A ratio this close to 1 is 1, but for rounding.
 const isOne = (ratio) => ratio !== null && ratio - 1 < 1e-12;
@@ -32,13 +33,13 @@ export function gapInWords(result, { kind }) {
   );
 }
 
-export function priceInWords({ total_payment, total_cost }, reserve) {
+export function priceInWords(result, reserve, { money, payable, rate }) {
   const remedy =
     reserve == null
       ? "A reserve, fixed before you see the bids, would cap it."
-      : `Your reserve caps the pay at ${reserve} per unit of work.`;
+      : `Your reserve caps the pay at ${rate(reserve)}.`;
   return (
-    `You pay ${number(total_payment)} for work that costs the bidders ${number(total_cost)}. ` +
+    `You pay ${payable(totalDue(result))} for work that costs the bidders ${money(result.total_cost)}. ` +
     `The difference is what makes the true cost every bidder's best bid. ${remedy}`
   );
 }

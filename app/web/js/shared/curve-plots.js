@@ -1,6 +1,5 @@
 // A bidder's work and profit as step functions of its bid. Every breakpoint is drawn.
 
-import { number } from "./format.js";
 import { colour, numberAxis, plot } from "./plot.js";
 
 /** The axes' ends: around the bidder's own bid, or wide enough for the whole curve. */
@@ -33,7 +32,7 @@ const stepLine = (data, style) => ({
 const area = (data, shade) =>
   stepLine(data, { borderWidth: 0, fill: "origin", backgroundColor: `${colour(shade)}99` });
 
-function stepChart({ cost }, frame, yAxis, ownValue, datasets) {
+function stepChart({ cost, words }, frame, yAxis, ownValue, datasets) {
   const dot = {
     data: [{ x: cost, y: ownValue }],
     pointRadius: 5,
@@ -48,7 +47,7 @@ function stepChart({ cost }, frame, yAxis, ownValue, datasets) {
       parsing: false,
       events: [],
       scales: {
-        x: numberAxis("Bid (cost per unit of work)", { min: 0, max: frame.bid }),
+        x: numberAxis(`Bid (cost per ${words.unit})`, { min: 0, max: frame.bid }),
         y: yAxis,
       },
       plugins: { rule: { axis: "x", value: cost } },
@@ -59,6 +58,7 @@ function stepChart({ cost }, frame, yAxis, ownValue, datasets) {
 /** Work against bid. The payment is shaded: cost x work, and the area to the right of the bid. */
 export function workPlot(curve, currentFrame, signal) {
   const { cost, steps, own } = curve;
+  const { money, price } = curve.words;
   const fromOwnBid = [
     { from_cost: cost, work: own.work },
     ...steps.filter((step) => step.from_cost >= cost),
@@ -71,17 +71,18 @@ export function workPlot(curve, currentFrame, signal) {
     ]);
   const legend = [
     ["line", "Work"],
-    ["cost", `Cost ${number(own.work * cost)}`],
-    ["main", `Profit ${number(own.profit)}`],
-    ["mark", `Bid ${number(cost)}`],
+    ["cost", `Cost ${money(own.work * cost)}`],
+    ["main", `Profit ${money(own.profit)}`],
+    ["mark", `Bid ${price(cost)}`],
   ];
-  const description = `Work at every bid. The shaded area is the payment, ${number(own.payment)}.`;
+  const description = `Work at every bid. The shaded area is the payment, ${money(own.payment)}.`;
   return plot(description, legend, configure, signal);
 }
 
 /** Profit against bid, for a bidder whose true cost is what it bid. */
 export function profitPlot(curve, currentFrame, signal) {
   const { cost, steps, own } = curve;
+  const { money, price } = curve.words;
   function configure(frame = currentFrame()) {
     const top = Math.max(1.2 * own.profit, -0.12 * frame.loss) || 1;
     const fill = {
@@ -97,12 +98,12 @@ export function profitPlot(curve, currentFrame, signal) {
       [stepLine(corners(steps, "profit", frame.bid), { borderColor: colour("ink"), fill })],
     );
   }
-  const description = `Profit at every bid. None gives more than ${number(own.profit)}, the profit at ${number(cost)}.`;
+  const description = `Profit at every bid. None gives more than ${money(own.profit)}, the profit at ${price(cost)}.`;
   return plot(
     description,
     [
       ["line", "Profit"],
-      ["mark", `Bid ${number(cost)}`],
+      ["mark", `Bid ${price(cost)}`],
     ],
     configure,
     signal,

@@ -3,26 +3,20 @@
 import { frameOf, profitPlot, workPlot } from "./curve-plots.js";
 import { fill, h } from "./dom.js";
 import { number } from "./format.js";
+import { numberField } from "./number-field.js";
 import { poll } from "./poll.js";
-import { numberColumn, pagedTable } from "./table.js";
-import {
-  button,
-  card,
-  columns,
-  field,
-  fold,
-  hint,
-  notice,
-  numberInput,
-  row,
-  stack,
-} from "./widgets.js";
+import { amountColumn, numberColumn, pagedTable } from "./table.js";
+import { profitOf } from "./units.js";
+import { button, card, columns, fold, hint, notice, row, stack } from "./widgets.js";
 
 export const TO_BIDDER = { subject: "you", owner: "your" };
 export const TO_BUYER = { subject: "it", owner: "its" };
 
-/** Fills itself from `fetchExplanation(wait)`: first with what is known, then with the whole curve. */
-export function explanationPanel(award, fetchExplanation, voice, signal) {
+/**
+ * Fills itself from `fetchExplanation(wait)`: first with what is known, then with the whole curve.
+ * `words` joins `TO_BIDDER` or `TO_BUYER` with the auction's units.
+ */
+export function explanationPanel(award, fetchExplanation, words, signal) {
   const curves = stack();
   const state = h("div", { class: "stack", role: "status" });
   let drawn = null;
@@ -33,7 +27,7 @@ export function explanationPanel(award, fetchExplanation, voice, signal) {
     if (!drawn || explanation.status === "done") {
       drawn?.abort();
       drawn = new AbortController();
-      fill(curves, explanation.steps.length > 0 && draw(award, explanation, voice, drawn.signal));
+      fill(curves, explanation.steps.length > 0 && draw(award, explanation, words, drawn.signal));
     }
     fill(state, pending && notice("", "Working out what lower bids would have brought…"));
     if (explanation.reason) fill(state, notice("warn", explanation.reason));
@@ -45,13 +39,13 @@ export function explanationPanel(award, fetchExplanation, voice, signal) {
   return stack(state, curves);
 }
 
-function draw(award, { cost, steps, status }, voice, signal) {
+function draw(award, { cost, steps, status }, words, signal) {
   const own = {
     work: award.work,
     payment: award.payment,
-    profit: Math.max(0, award.payment - award.load),
+    profit: profitOf(award),
   };
-  const curve = { cost, steps, own };
+  const curve = { cost, steps, own, words };
   let whole = false;
   const plots = [workPlot, profitPlot].map((make) =>
     make(curve, () => frameOf(curve, whole), signal),
@@ -67,74 +61,80 @@ function draw(award, { cost, steps, status }, voice, signal) {
   const others = status === "done" ? "Every other bid, lower or higher," : "Every higher bid";
   return [
     columns(
-      card("Work and payment", hint(paymentInWords(curve, voice)), plots[0]),
+      card("Work and payment", hint(paymentInWords(curve)), plots[0]),
       card(
         "No lie would have paid",
         hint(
-          `If ${voice.owner} true cost is ${number(cost)} and the other bids stay as they were, ` +
-            `the line peaks at ${voice.owner} own bid. ${others} earns the same or less.`,
+          `If ${words.owner} true cost is ${words.price(cost)} and the other bids stay as they were, ` +
+            `the line peaks at ${words.owner} own bid. ${others} earns the same or less.`,
         ),
         plots[1],
       ),
     ),
     cropped &&
-      row(zoom, hint(`The work falls to 0 at a bid of ${number(steps.at(-1).from_cost)}.`)),
+      row(zoom, hint(`The work falls to 0 at a bid of ${words.price(steps.at(-1).from_cost)}.`)),
     card(
       "Try another bid",
-      whatIf(curve, status === "done", voice),
-      fold("Every step of the curve", stepTable(steps)),
+      whatIf(curve, status === "done"),
+      fold("Every step of the curve", stepTable(curve)),
     ),
   ].filter(Boolean);
 }
 
-function paymentInWords({ own, steps }, { subject, owner }) {
+function paymentInWords({ own, steps, words: { subject, owner, price } }) {
   if (own.work > 0) {
     return (
       `The shaded area is ${owner} payment. Each unit of work is paid the highest bid at which ` +
       `${subject} would still have won that unit.`
     );
   }
-  const limit = number(steps.at(-1).from_cost);
+  const limit = price(steps.at(-1).from_cost);
   if (steps[0].work === 0) return "No work means no payment, so nothing is shaded.";
   return `No work means no payment, so nothing is shaded. Only bids below ${limit} would have won work.`;
 }
 
-function whatIf({ cost, steps, own }, complete, { subject, owner }) {
-  const input = numberInput({ value: Number((0.8 * cost).toPrecision(2)), oninput: answer });
+function whatIf({ cost, steps, own, words }, complete) {
+  const { subject, owner, money, rate } = words;
+  const other = numberField(`Had ${subject} bid`, {
+    inWords: rate,
+    currency: () => words.currency,
+  });
   const output = h("output");
 
   function outcomeAt(bid) {
-    if (!(bid > 0)) return "Enter a bid above 0.";
     if (bid < cost && !complete) return "Lower bids have not been worked out.";
     const step =
       bid === cost ? own : (steps.findLast(({ from_cost }) => from_cost < bid) ?? steps[0]);
     const loss = own.profit - step.profit;
     const verdict =
       loss > 1e-12 * Math.max(own.payment, step.payment)
-        ? `${number(loss)} less than`
+        ? `${money(loss)} less than`
         : "the same as";
     return (
-      `Work ${number(step.work)}, payment ${number(step.payment)}, profit ${number(step.profit)}: ` +
+      `Work ${number(step.work)}, payment ${money(step.payment)}, profit ${money(step.profit)}: ` +
       `${verdict} at ${owner} own bid.`
     );
   }
 
   function answer() {
-    fill(output, outcomeAt(input.valueAsNumber));
+    const bid = other.input.validity.valid && other.read();
+    fill(output, bid ? outcomeAt(bid) : "Enter a bid to see what it would have brought.");
   }
 
+  other.input.addEventListener("input", answer);
+  other.write(Number((0.8 * cost).toPrecision(2)));
   answer();
-  return h("div", { class: "what-if" }, field(`Had ${subject} bid`, input), output);
+  return h("div", { class: "what-if" }, other.element, output);
 }
 
-function stepTable(steps) {
+function stepTable({ steps, words: { money, price } }) {
   return pagedTable(
     "Steps of the curve",
     [
-      numberColumn("Bids above", (step) => step.from_cost),
+      amountColumn("Bids above", (step) => step.from_cost, price),
       numberColumn("Work", (step) => step.work),
-      numberColumn("Payment", (step) => step.payment),
-      numberColumn("Profit", (step) => step.profit),
+      amountColumn("Payment", (step) => step.payment, money),
+      amountColumn("Profit", (step) => step.profit, money),
     ],
     steps,
   );

@@ -9,7 +9,14 @@ const shareRoundedUp = new Intl.NumberFormat("en", {
   maximumSignificantDigits: 2,
   roundingMode: "ceil",
 });
-const moment = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" });
+const moment = new Intl.DateTimeFormat(undefined, {
+  year: "numeric",
+  month: "short",
+  day: "numeric",
+  hour: "numeric",
+  minute: "2-digit",
+  timeZoneName: "short",
+});
 
 const isExtreme = (value) => value !== 0 && (Math.abs(value) < 1e-4 || Math.abs(value) >= 1e13);
 const scientific = (value) => Number(value.toPrecision(4)).toExponential();
@@ -34,9 +41,6 @@ export const percent = (value) => share.format(value);
 export const excess = (ratio) => shareRoundedUp.format(Math.max(1e-6, (ratio - 1).toFixed(12)));
 export const count = (amount, noun) => `${cents.format(amount)} ${noun}${amount === 1 ? "" : "s"}`;
 export const time = (iso) => moment.format(new Date(iso));
-
-/** The cost per unit of work of a bid, which names either that or a speed. */
-export const costOf = (bid) => bid.cost ?? 1 / bid.speed;
 
 export const OBJECTIVES = {
   makespan: { name: "Makespan", aim: "Make the largest load as small as possible." },

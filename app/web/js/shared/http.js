@@ -1,5 +1,24 @@
 // Calls to the service, whose problem answers become errors that can be shown as they are.
 
+// The controls that stand for the API's fields, which a refusal names first.
+const LABELS = {
+  bidder: "Bidder",
+  bidders: "Bidders",
+  closes_at: "Closes at",
+  cost: "Amount",
+  currency: "Currency",
+  description: "Description",
+  engine: "Engine",
+  epsilon: "Epsilon",
+  reserve_cost: "Reserve cost",
+  speed: "Amount",
+  title: "Title",
+  work_unit: "Unit of work",
+};
+
+const inConsoleWords = (detail) =>
+  detail?.replace(/^\w+(?=: )/, (name) => (Object.hasOwn(LABELS, name) ? LABELS[name] : name));
+
 export class Problem extends Error {
   constructor(status, detail) {
     super(detail);
@@ -13,10 +32,11 @@ export class Problem extends Error {
 }
 
 /** Call the service. Paths are relative, so a proxy may add a prefix. */
-export async function send(method, path, { token, json, wait, signal } = {}) {
+export async function send(method, path, { token, json, wait, retryKey, signal } = {}) {
   const headers = {};
   if (token) headers.Authorization = `Bearer ${token}`;
   if (wait !== undefined) headers.Prefer = `wait=${wait}`;
+  if (retryKey) headers["Idempotency-Key"] = retryKey;
   if (json) headers["Content-Type"] = "application/json";
   const body = json && JSON.stringify(json);
   let response;
@@ -28,7 +48,8 @@ export async function send(method, path, { token, json, wait, signal } = {}) {
   }
   if (response.ok) return response;
   const problem = await response.json().catch(() => ({}));
-  throw new Problem(response.status, problem.detail ?? `The service answered ${response.status}.`);
+  const detail = inConsoleWords(problem.detail);
+  throw new Problem(response.status, detail ?? `The service answered ${response.status}.`);
 }
 
 export const bodyOf = (response) => (response.status === 204 ? null : response.json());

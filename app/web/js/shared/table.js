@@ -13,6 +13,12 @@ export const numberColumn = (title, pick) => ({
   cell: (item, items) => h("span", { title: pick(item) }, aligned(pick(item), items.map(pick))),
 });
 
+/** An amount, as one of the writers of `unitsOf` gives it. Plain numbers are lined up. */
+export const amountColumn = (title, pick, write) =>
+  write === number
+    ? numberColumn(title, pick)
+    : { title, numeric: true, cell: (item) => h("span", { title: pick(item) }, write(pick(item))) };
+
 /** A column that narrow screens leave out. */
 export const minor = (column) => ({ ...column, minor: true });
 
@@ -83,12 +89,13 @@ export function pagedTable(label, columns, items, { textOf, pageSize = 10 } = {}
 
   function show(fresh) {
     items = fresh;
+    search.hidden = !isSearchable() && !search.value;
     filter(start);
   }
 
-  turnTo(0);
-  const searchable = Boolean(textOf) && items.length > 2 * pageSize;
-  return Object.assign(h("div", { class: "listing" }, searchable && search, sheet, pager), {
+  const isSearchable = () => items.length > 2 * pageSize;
+  show(items);
+  return Object.assign(h("div", { class: "listing" }, textOf && search, sheet, pager), {
     show,
   });
 }

@@ -13,12 +13,14 @@ const STATUSES = {
 };
 
 export const badge = (text, tone = "") => h("span", { class: `badge ${tone}` }, text);
+export const statusName = (status) => STATUSES[status][0];
 export const statusBadge = (status) => badge(...(STATUSES[status] ?? [status]));
 export const notice = (tone, ...text) => h("p", { class: `notice ${tone}` }, ...text);
 export const hint = (...text) => h("p", { class: "hint" }, ...text);
 export const row = (...children) => h("div", { class: "row" }, ...children);
 export const stack = (...children) => h("div", { class: "stack" }, ...children);
 export const columns = (...children) => h("div", { class: "columns" }, ...children);
+export const fields = (...children) => h("div", { class: "fields" }, ...children);
 export const when = (iso) => h("time", { datetime: iso }, time(iso));
 export const fold = (title, ...body) => h("details", {}, h("summary", {}, title), ...body);
 
@@ -60,9 +62,6 @@ export function field(label, control, advice) {
   return h("div", { class: "field" }, h("label", { for: control.id }, label), control, help);
 }
 
-export const numberInput = (attributes) =>
-  h("input", { type: "number", step: "any", min: 0, ...attributes });
-
 /** A menu, from [value, label] pairs. */
 export const menu = (choices) =>
   h(
@@ -97,17 +96,30 @@ export function actionButton(label, style, errors, action) {
   return control;
 }
 
-/** Ask in a modal dialog. Resolves to whether the user agreed. */
-export function ask(title, body, agree, style = "primary") {
+/**
+ * Ask in a modal dialog. Resolves to whether the user agreed. If there is an `action`, agreeing
+ * runs it, and its failure is shown in the dialog, which stays open.
+ */
+export function ask(title, body, agree, { style = "primary", action } = {}) {
   const heading = h("h2", { id: uniqueId() }, title);
   const dialog = h("dialog", { "aria-labelledby": heading.id });
+  const errors = errorBox();
+  const yes = h("button", { class: style }, agree);
   const choices = row(
     button("Not now", "quiet", () => dialog.close()),
-    h("button", { class: style, value: "agreed" }, agree),
+    yes,
   );
-  document.body.append(
-    fill(dialog, h("form", { method: "dialog", class: "stack" }, heading, body, choices)),
-  );
+
+  function onsubmit(event) {
+    event.preventDefault();
+    attempt(yes, errors, async () => {
+      await action?.();
+      dialog.close("agreed");
+    });
+  }
+
+  const form = h("form", { class: "stack", onsubmit }, heading, body, errors, choices);
+  document.body.append(fill(dialog, form));
   dialog.showModal();
   return new Promise((resolve) => {
     dialog.addEventListener("close", () => {
@@ -116,12 +128,3 @@ export function ask(title, body, agree, style = "primary") {
     });
   });
 }
-
-export function download(name, blob) {
-  const href = URL.createObjectURL(blob);
-  h("a", { href, download: name }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
-}
-
-export const downloadJson = (name, value) =>
-  download(name, new Blob([JSON.stringify(value, null, 2)], { type: "application/json" }));

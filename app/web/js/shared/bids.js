@@ -1,0 +1,19 @@
+// What a bid asks, and whether it takes part.
+
+/** The cost per unit of work of a bid, which names either that or a speed. */
+export const costOf = (bid) => bid.cost ?? 1 / bid.speed;
+
+/**
+ * Why a bid may be left out. `applies` takes a bid and the terms. `label` is for the buyer's
+ * table, and `toBidder` completes a sentence that starts with "Your bid".
+ */
+const EXCLUSIONS = [
+  {
+    applies: (bid, terms) => costOf(bid) > (terms.reserve_cost ?? Infinity),
+    label: "Left out: above the reserve",
+    toBidder: (terms, units) => `is above the reserve of ${units.rate(terms.reserve_cost)}`,
+  },
+];
+
+/** The first reason to leave a bid out, or undefined if it is admitted. */
+export const exclusionOf = (bid, terms) => EXCLUSIONS.find(({ applies }) => applies(bid, terms));
