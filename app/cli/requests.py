@@ -38,7 +38,8 @@ def from_files(jobs: TableFile, bids: TableFile, options: dict[str, Any]) -> Auc
         return reading
 
     sizes, costs = read("jobs", jobs), read("bids", bids)
-    _compare_units(sizes, costs, is_chosen=jobs.hints.get("duration_unit") is not None)
+    priced_per = costs.time_unit or readers.time_unit(options.get("work_unit", ""))
+    _compare_units(sizes, priced_per, is_chosen=jobs.hints["duration_unit"] is not None)
     return validate(AuctionRequest, {"jobs": sizes.items, "bids": costs.items} | options)
 
 
@@ -49,12 +50,12 @@ def _spelt_for_readers(typed: dict[str, Any]) -> dict[str, Any]:
     return hints
 
 
-def _compare_units(jobs: readers.Reading, bids: readers.Reading, *, is_chosen: bool) -> None:
-    if not jobs.time_unit or bids.time_unit in (None, jobs.time_unit):
+def _compare_units(jobs: readers.Reading, priced_per: str | None, *, is_chosen: bool) -> None:
+    if not jobs.time_unit or not priced_per or priced_per == jobs.time_unit:
         return
-    clash = f"the sizes are in {jobs.time_unit}, but the costs are per {str(bids.time_unit)[:-1]}"
-    if jobs.has_durations and not is_chosen and bids.time_unit in list(DurationUnit):
-        raise CommandError(f"{clash}; give --duration-unit {bids.time_unit}")
+    clash = f"the sizes are in {jobs.time_unit}, but the costs are per {priced_per[:-1]}"
+    if jobs.has_durations and not is_chosen and priced_per in list(DurationUnit):
+        raise CommandError(f"{clash}; give --duration-unit {priced_per}")
     say(f"{clash}, and nothing was converted; payments are right only if both use one unit")
 
 

@@ -34,6 +34,7 @@ def read_upload(file: UploadedFile, kind: readers.Kind, settings: Settings) -> b
         "count": len(reading.items),
         "total": reading.total,
         "time_unit": reading.time_unit,
+        "has_durations": reading.has_durations,
         "sheet": reading.sheet,
         "columns": [asdict(column) for column in reading.columns],
     }

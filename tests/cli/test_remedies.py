@@ -71,3 +71,5 @@ def test_remedies_for_bids(truespan, text, named, value):
 def test_durations_are_never_priced_by_the_second_at_an_hourly_rate(truespan):
     files = "Job,Duration\na,1:30:00", "Vendor,Hourly rate\nnorth,2"
     assert numbers_after(truespan, *files, "--duration-unit hours", "") == ([1.5], [2])
+    Path("b").write_text(BIDS)
+    assert "give --duration-unit hours" in truespan("run j b --work-unit hour", exit_code=2).stderr

@@ -30,7 +30,7 @@ from app.service.readers.source import (
     Totals,
     printable,
 )
-from app.service.readers.vocabulary import BIDS, JOBS, Subject
+from app.service.readers.vocabulary import BIDS, JOBS, Subject, time_unit
 
 __all__ = [
     "MAX_BYTES",
@@ -45,6 +45,7 @@ __all__ = [
     "read_bids",
     "read_jobs",
     "read_text",
+    "time_unit",
 ]
 
 _ZIP = b"PK\x03\x04"

@@ -14,6 +14,7 @@ _LINE = re.compile(r"([^\r\n]*+)(?:\r\n?|\n|\Z)")
 _DASHES = re.compile(r" *+[-=]{2,}+(?: ++[-=]{2,}+)++ *+")
 _ENDS_IN_A_CLOCK = re.compile(r"(?:^|[,;\t |\"])(?:[0-9]+[-.])?[0-9]+(?::[0-9]+)*$")
 _OTHER_PAIR = re.compile(r"([^=,;\t|]+?)(?: ?= ?| [-\u2013] )([0-9][^=]*)")
+_COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 _PYTEST = re.compile(r"([0-9]+\.[0-9]+)s (?:setup|call|teardown) +(\S.*)")
 _GO_TEST = re.compile(r"(?:ok|FAIL)\s+(\S+)\s+([0-9]+\.[0-9]+s|\(cached\))(?:\s.*)?")
 _LONGEST_LINE = 10_000
@@ -99,10 +100,10 @@ def runner_output(text: str, source: Source) -> Table | None:
     if source.kind != "jobs":
         return None
     rows: list[Row] = []
-    if heading := re.search(r"^=+ slowest ([0-9]+ )?durations =+\r?$", text, re.MULTILINE):
+    if heading := re.search(r"= slowest ([0-9]+ )?durations =", text):
         tests: dict[str, tuple[int, Decimal]] = {}
         for number, line in _lines(text):
-            if phase := _PYTEST.fullmatch(line.strip()):
+            if phase := _PYTEST.fullmatch(_COLOUR.sub("", line).strip()):
                 row, seconds = tests.get(phase[2], (number, Decimal(0)))
                 tests[phase[2]] = row, seconds + Decimal(phase[1])
         rows = [(row, [name, StoredNumber(seconds)]) for name, (row, seconds) in tests.items()]

@@ -45,7 +45,8 @@ class Reading:
         if self.total is not None:
             head += f" of total size {_figure(self.total)} {self.time_unit or ''}".rstrip()
         elif costs := [bid["cost"] for bid in self.items if "cost" in bid]:
-            head += f" with costs from {_figure(min(costs))} to {_figure(max(costs))}"
+            low, high = _figure(min(costs)), _figure(max(costs))
+            head += f" with a cost of {low}" if low == high else f" with costs from {low} to {high}"
         if self.sheet is not None:
             head += f" in {quoted(self.sheet)}"
         used = [

@@ -251,14 +251,17 @@ class _Search:
         return set()
 
     def _stands_out(self, at: int) -> bool:
-        """Whether the first or last row is set apart, alone is bold, or closes with a mere word."""
+        """Whether the first or last row is set apart, alone is bold, or hardly a sum by chance."""
         (row, cells), (other, others) = self._rows[at], self._rows[at - 1 if at else 1]
         in_bold = [any(map(is_bold, line)) for line in (cells, others)]
         is_spaced = self._rows[-1][0] - self._rows[0][0] >= 2 * (len(self._rows) - 1)
-        name = self._labels[at][1]
+        if in_bold == [True, False] or (abs(row - other) > 1 and not is_spaced):
+            return True
+        # Small or round numbers, and those that repeat, often add up by chance.
+        name, value = self._labels[at][1], self._values[at]
         is_word = at > 3 and name.rstrip(":.").isalpha() and (len(name) > 1 or not name.isascii())
-        is_word = is_word and len(set(self._values)) == len(self._values)
-        return in_bold == [True, False] or (abs(row - other) > 1 and not is_spaced) or is_word
+        is_unlikely = at > 2 and value > 100 and value % 10 > 0
+        return (is_word or is_unlikely) and len(set(self._values)) == len(self._values)
 
     def _doubt(self, at: int, reason: str) -> InputError:
         return _doubt(self._grid, self._rows[at][0], self._labels[at][1], reason)

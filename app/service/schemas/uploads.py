@@ -80,6 +80,8 @@ class Reading(Reply):
     """The sum of the sizes. Null for bids."""
     time_unit: str | None
     """The unit of time that the sizes are in, or that the costs are per, if the file says."""
+    has_durations: bool
+    """Whether the sizes were written as durations, such as 1:30:00."""
     sheet: str | None
     columns: list[ColumnUse]
 

@@ -77,7 +77,7 @@ def test_slurms_steps_are_part_of_their_jobs(text):
         "seed: 1234\nt/a:1.5\nt/b:12\nFinished in: 13.6\n",
         "t/a: 1.5s\nt/b: 12s\n",
         "t/a=1.5\nt/b = 12\n",
-        "== slowest durations ==\n12.00s call     t/b\n1.25s call     t/a\n0.25s setup    t/a\n"
+        "== slowest durations == \r12.00s call     t/b \n1.25s call     t/a\n0.25s setup    t/a\n"
         "== 2 passed in 13.6s ==\n",
         "ok  \tt/a\t1.500s\n?   \tt/c\t[no test files]\nok  \tt/b\t12.000s\tcoverage: 80.0%\n",
         " name | seconds\n------+--------\n t/a  |     1.5\n t/b  |      12\n(2 rows)\n",

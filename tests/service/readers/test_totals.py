@@ -66,6 +66,7 @@ def test_jobs_that_resemble_totals_are_kept(rows, expected):
     [
         ("Job,Hours/a,5/b,7/Subtotal,11/c,2", [5, 7, 2], [5, 7, 11, 2]),
         ("Job,Hours/a,5/b,7/c,2/d,4/Kopā,18", [5, 7, 2, 4], [5, 7, 2, 4, 18]),
+        ("Job,Hours/a,105/b,7/c,2/Q1 + Q2,114", [105, 7, 2], [105, 7, 2, 114]),
         ("Job,Hours/Bonn,12/a,5/b,7/Rome,6/c,2/d,4", [5, 7, 2, 4], [12, 5, 7, 6, 2, 4]),
         ("Task,Days,Outline Level/Plan,7,1/a,5,2/b,7,2", [5, 7], [7, 5, 7]),
     ],

@@ -38,19 +38,20 @@ const KINDS = {
 
 const hasBoth = (bid) => "cost" in bid && "speed" in bid;
 
-// Each panel's unit of time, since the sizes and the costs must agree on it.
-const timeUnits = {};
+// What each panel has read, since the sizes and the costs must agree on their unit of time.
+const readings = {};
 const unitClash = notice("warn");
 
-function compareUnits(kind, unit) {
-  timeUnits[kind] = unit;
-  const { jobs, bids } = timeUnits;
-  const clash = Boolean(jobs && bids) && jobs !== bids;
-  fill(
-    unitClash,
-    clash &&
-      `The sizes are in ${jobs}, but the costs are per ${bids.slice(0, -1)}. Payments are right only if both use one unit. For durations such as 1:30:00, set "Count durations in" under the jobs.`,
-  );
+/** What is wrong with the units, if anything, and whether a choice under the jobs would mend it. */
+function compareUnits() {
+  const [sizes, costs] = [readings.jobs?.time_unit, readings.bids?.time_unit];
+  if (!sizes || !costs || sizes === costs) return {};
+  const canMend = readings.jobs.has_durations && ["seconds", "minutes", "hours"].includes(costs);
+  const remedy = canMend
+    ? `Under the jobs, set "Count durations in" to "${costs[0].toUpperCase()}${costs.slice(1)}".`
+    : "Nothing was converted, and payments are right only if both use one unit.";
+  const clash = `The sizes are in ${sizes}, but the costs are per ${costs.slice(0, -1)}. ${remedy}`;
+  return { clash, canMend };
 }
 
 export class Source {
@@ -118,12 +119,21 @@ export class Source {
         `Add some ${this.#kind} first: paste them, upload a file or load an example.`,
       );
     }
+    const { rows, read } = await this.#shownReading();
+    if (objective) {
+      const { clash, canMend } = compareUnits();
+      if (canMend) throw new Error(clash);
+      if (objective !== "least_cost") this.#refuseLimits(rows, read);
+    }
+    return rows;
+  }
+
+  async #shownReading() {
     const reading = (this.#reading ??= this.#read());
     try {
       const { [this.#kind]: rows, notes, reading: read } = await reading;
       if (reading === this.#reading) this.#report(read.summary, { rows, notes, read });
-      if (objective && objective !== "least_cost") this.#refuseLimits(rows, read);
-      return rows;
+      return { rows, read };
     } catch (error) {
       if (reading === this.#reading) {
         this.#reading = null;
@@ -140,8 +150,9 @@ export class Source {
       : bids.some(hasBoth) && "speed";
     if (!field) return;
     const { header, position } = columns.find((column) => column.field === field);
+    this.#hints.element.open = true;
     throw new Error(
-      `The bids have a ${field} beside the cost, which counts only if you ask for the least cost. Choose that objective, or tick "${header || `Column ${position}`}" under "Columns to ignore" below.`,
+      `The bids have a ${field}, which counts only if you ask for the least cost. Choose that objective, or under the bids, tick "${header || `Column ${position}`}" in "Columns to ignore".`,
     );
   }
 
@@ -171,7 +182,8 @@ export class Source {
       notes.map((note) => notice("warn", note)),
     );
     fill(this.#errors, error);
-    compareUnits(this.#kind, read?.time_unit);
+    readings[this.#kind] = read;
+    fill(unitClash, compareUnits().clash);
     this.#text.ariaInvalid = error ? "true" : null;
     this.#hints.element.hidden = this.#isEmpty();
     if ([error, ...notes].some((message) => message?.includes('" below')))
