@@ -92,10 +92,11 @@ def run(
         bool, _option(_OUTPUT, None, "Print CSV, one row per bidder.", "--csv")
     ] = False,
     output: Annotated[
-        Path | None, _option(_OUTPUT, "FILE", "Save the result: .json or .csv.", "--output", "-o")
+        Path | None, _option(_OUTPUT, "FILE", "Save as .json, .csv or .xlsx.", "--output", "-o")
     ] = None,
     schedule: Annotated[
-        Path | None, _option(_OUTPUT, "FILE", "Save CSV, one row per job, with its bidder.")
+        Path | None,
+        _option(_OUTPUT, "FILE", "Save one row per job, with its bidder: .csv or .xlsx."),
     ] = None,
     record: Annotated[
         Path | None, _option(_OUTPUT, "FILE", "Save the record, for truespan verify.")
