@@ -4,7 +4,6 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.pages import (
-    choose_file,
     PHONE,
     choose_file,
     downloaded,

@@ -19,6 +19,7 @@ _NO_BID = re.compile(
     r"|kein angebot|pas d.offre|sin oferta"
 )
 _STEP = re.compile(r"([0-9]+(?:[_+][0-9]+)?)\.(batch|extern|interactive|[0-9]+|[a-z0-9]*\+)")
+_DEEPEST_HEADINGS = 5
 _SLURM_FIELDS = {"elapsed", "elapsedraw", "cputime", "cputimeraw", "partition", "alloccpus"}
 
 
@@ -173,10 +174,19 @@ def _is_remark(rows: Sequence[Row], index: int, id_at: int | None, last: int) ->
         and any(map(str.islower, next_cells[0]))
     ):
         return True
-    for _, below in rows[index + 1 : index + 1000] if opens else ():
-        for cell in below[:4]:
-            if (label := label_of(cell)) and (fold(text) in fold(cell) or "sub" in fold(cell)):
-                return label >= Label.PREFIX
+    return bool(opens) and _is_closed_by_total(rows, index, text)
+
+
+def _is_closed_by_total(rows: Sequence[Row], index: int, heading: str) -> bool:
+    headings = 0
+    for at in range(index + 1, len(rows)):
+        cells = rows[at][1]
+        for cell in cells[:4]:
+            if label_of(cell) and (fold(heading) in fold(cell) or "sub" in fold(cell)):
+                return True
+        headings += sum(map(bool, cells)) == 1
+        if headings > _DEEPEST_HEADINGS:
+            break
     return False
 
 
