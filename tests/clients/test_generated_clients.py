@@ -9,6 +9,7 @@ import sys
 import pytest
 
 from tests.support.processes import require_binary
+from tests.support.rounds import Round
 from tests.support.service import CHECKOUT, KEYS
 
 # South takes all 9.5 up to a bid of 10/19, then 7 up to 2, then 2.5 up to 7.6:
@@ -59,6 +60,20 @@ def test_the_python_client_runs_an_auction_and_parses_a_refusal(python_client, k
     refused = call(*command, PYTHONPATH=path, TRUESPAN_API_KEY="wrong")
     assert "Problem(" in refused.stderr
     assert "status=401" in refused.stderr
+
+
+def test_the_python_client_downloads_a_result(python_client, server):
+    sealed = Round(server.client).with_bids()
+    program = f"""
+import openpyxl
+from truespan_client import Client
+from truespan_client.api.auctions import get_awards_csv, get_result_xlsx
+asked = {{"id": "{sealed.close().json()["id"]}", "client": Client("{server.url}")}}
+book = openpyxl.load_workbook(get_result_xlsx.sync(**asked).payload)
+print(book["Awards"]["A3"].value, get_awards_csv.sync(**asked).splitlines()[2][:7])
+"""
+    printed = output_of(sys.executable, "-c", program, PYTHONPATH=str(python_client))
+    assert printed.split() == ["south", '"south"']
 
 
 def test_the_python_client_has_every_operation(python_client):
