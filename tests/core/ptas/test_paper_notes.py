@@ -1,4 +1,4 @@
-"""The inputs that docs/ptas.md gives for the slips in the paper's proofs."""
+"""The inputs that docs/ptas.md gives for a departure, and for the slips in the paper."""
 
 from dataclasses import replace
 from fractions import Fraction
@@ -7,7 +7,7 @@ from itertools import pairwise
 from app.core.objectives import Makespan
 from app.core.ptas.auction import graph_of
 from app.core.ptas.fractional import is_valid
-from app.core.ptas.structure import Schedule
+from app.core.ptas.structure import Schedule, is_structured
 from tests.core.ptas import proof
 from tests.core.ptas.support import all_paths, run, topology_for, works_of
 
@@ -53,10 +53,21 @@ def test_two_vertices_can_have_the_same_value_on_a_whole_interval():
     assert run(topology, sizes, [1, 1, 1], Makespan()).curves[0] == [(1, 1), (2, 0)]
 
 
-def test_lemma_12s_first_step_can_break_condition_f2():
+def test_lemma_12s_first_step_can_need_another_partition_for_condition_f2():
     placed = [(1, 4), (2**6, 0), (2**13, 1), (2**20, 2), (2**23, 4), (2**27 - 2**23, 4), (2**27, 3)]
     sizes, machine_of = zip(*placed, strict=True)
     fractional, magnitudes = proof.favorable_pair(Schedule(sizes, machine_of, 5), 5)
     assert (magnitudes, fractional.divisible) == ([6, 13, 20, 27, 27], {0, 4})
     assert is_valid(fractional, 5)
-    assert not is_valid(replace(fractional, parts=[{3: 1}, *fractional.parts[1:]]), 5)
+    moved = replace(fractional, parts=[{3: 1}, *fractional.parts[1:]])
+    assert not is_valid(moved, 5)
+    assert is_valid(replace(moved, divisible=frozenset({0})), 5)
+
+
+def test_one_window_lacks_a_structured_schedule():
+    sizes, works = [2, 99, 100, 101, 2048, 2048], [2, 2149, 2247]
+    lacking = Schedule(sizes, (0, 2, 2, 1, 1, 2), 3)
+    assert lacking.works == works
+    assert is_structured(lacking, (0, 13, 13), 5)
+    outcome = run(topology_for(sizes, 3), sizes, [Fraction(1, work) for work in works], Makespan())
+    assert works_of(sizes, outcome.owners, 3) == (2, 2147, 2249)
