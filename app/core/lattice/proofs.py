@@ -49,7 +49,7 @@ def proven_ratio(request: PlanRequest, recipe: LatticeSpec) -> Fraction | None:
     for at, (chain, (begin, end)) in enumerate(zip(recipe, spans, strict=True)):
         cuts, work = cuts_and_work(request, len(sizes) - begin)
         step = max(steps[at:])
-        if top_up >= top_up_needed(request, cuts, step, steps[-1]):
+        if top_up and top_up >= top_up_needed(request, cuts, step, steps[-1]):
             step = steps[-1]
         waste = Fraction(cuts * step, work)
         if objective.kind != "cover":
@@ -93,8 +93,8 @@ def cuts_and_work(request: PlanRequest, rest: int) -> tuple[int, int]:
 
 def top_up_needed(request: PlanRequest, cuts: int, coarse_step: int, fine_step: int) -> int:
     """The work with which a last chain without a slack makes its own step the only one to count."""
-    overshoot = fine_step if request.options.objective.kind == "cover" else 0
-    return cuts * (coarse_step + overshoot)
+    is_cover = request.options.objective.kind == "cover"
+    return cuts * (coarse_step + fine_step if is_cover else coarse_step - fine_step)
 
 
 def work_factor(objective: Objective, ratio: Fraction) -> Fraction:

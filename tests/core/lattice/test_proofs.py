@@ -75,8 +75,8 @@ GIANT, ANY = ChainSpec(1, "sorted"), "mixed"
         (Cover(), [11, 10, 2, 2], 4, (ChainSpec(2), ChainSpec(2)), "11/10"),
         (Makespan(), [9, 1], 50, (ChainSpec(2),), "19/10"),
         # A last chain tops the others up if it is large enough, and need not keep pace.
-        (Makespan(), [9, 3] + [1] * 18, 3, (ChainSpec(2), ChainSpec(18)), "32/30"),
-        (Makespan(), [9, 3] + [1] * 17, 3, (ChainSpec(2), ChainSpec(17)), "47/29"),
+        (Makespan(), [9, 3] + [1] * 16, 3, (ChainSpec(2), ChainSpec(16)), "30/28"),
+        (Makespan(), [9, 3] + [1] * 15, 3, (ChainSpec(2), ChainSpec(15)), "45/27"),
         (Makespan(), [9, 3] + [1] * 18, 3, (ChainSpec(2), ChainSpec(18, ANY, 0, 0.1)), "48/30"),
         (Cover(), [9, 3] + [1] * 20, 3, (ChainSpec(2), ChainSpec(20)), "32/30"),
         (Cover(), [9, 3] + [1] * 19, 3, (ChainSpec(2), ChainSpec(19)), "31/13"),
