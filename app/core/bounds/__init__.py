@@ -1,10 +1,13 @@
 """Bounds on the true optimum, which certify a schedule. They see the bids, and choose nothing.
 
-All rest on one fact: the k largest jobs lie on at most k machines, at best the k fastest.
+Most rest on one fact: the k largest jobs lie on at most k machines, at best the k fastest.
 """
 
 import math
 
+import numpy as np
+
+from app.core.bounds.knapsacks import knapsacks_for
 from app.core.bounds.packing import cover_ratio, makespan_ratio
 from app.core.bounds.relaxation import sum_ratio
 from app.core.market import Market
@@ -21,3 +24,8 @@ def certified_ratio(market: Market, works: list[int], proven_ratio: float | None
     else:
         ratio = (cover_ratio if isinstance(objective, Cover) else makespan_ratio)(market, works)
     return max(1.0, min(ratio, proven_ratio or math.inf))
+
+
+def warm_up() -> None:
+    """Compile the kernels that only an auction with a wide gap would call."""
+    knapsacks_for(np.ones(1, np.int64), np.ones(1), 1.0)

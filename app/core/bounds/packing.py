@@ -9,6 +9,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from app.core.bounds.knapsacks import knapsacks_for
 from app.core.compiling import kernel
 from app.core.market import Market
 from app.core.numbers import Ints
@@ -23,6 +24,9 @@ from app.core.search.chains import chain_per_size
 _EXACT_SUBSETS = 2**14
 # The counting tests look at this many of the largest jobs per machine, and at all jobs.
 _COUNTED_PER_MACHINE = 6
+# Weights are sought for no more jobs than this, and only while the ratio is above that.
+_MOST_WEIGHED = 1000
+_TIGHT_ENOUGH = 1.002
 
 
 def makespan_ratio(market: Market, works: list[int]) -> float:
@@ -39,6 +43,12 @@ def makespan_ratio(market: Market, works: list[int]) -> float:
         largest = AllSubsets(make_subsets(chain_per_size(market.sizes[-count:])))
         bound = optimum(Union([largest], False, len(fastest)), Costs.of(fastest)).threshold
         ratio = min(ratio, float(value / (bound.work * fastest[bound.bidder])))
+
+    jobs, total = len(market.sizes), int(largest_first[-1])
+    if ratio > _TIGHT_ENOUGH and jobs <= min(_MOST_WEIGHED, _COUNTED_PER_MACHINE * len(costs)):
+        capacities = np.array([min(float(total), float(value / cost)) for cost in costs[:jobs]])
+        refute = knapsacks_for(market.sizes, capacities, 1 / ratio).refute
+        ratio = min(ratio, _bisect(market, value, lambda limits: refute(limits[:jobs])))
     return ratio
 
 

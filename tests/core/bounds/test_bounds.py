@@ -1,5 +1,6 @@
 """Each bound on a case where it alone is tight. test_law.py checks that all are valid."""
 
+import random
 from fractions import Fraction
 
 import numpy as np
@@ -37,3 +38,25 @@ def test_an_optimal_schedule_is_certified(objective, sizes, costs, optimal_works
 def test_a_poor_schedule_is_measured_against_the_optimum():
     market = Market(np.array([2, 2, 4, 6]), (Fraction(1), Fraction(1)), None, Makespan())
     assert certified_ratio(market, [12, 2], None) == pytest.approx(12 / 8)
+
+
+def test_weights_see_that_two_sizes_fit_badly():
+    # Under 10 a machine holds 6 + 3, 4 + 4 or three 3s. So the 6s take 20 machines, and the 4s 21.
+    sizes = [3] * 5 + [4] * 42 + [6] * 20
+    market = Market(np.array(sizes), (Fraction(1),) * 40, None, Makespan())
+    works = [10] * 20 + [8] * 11 + [3] * 5 + [0] * 4
+    assert certified_ratio(market, works, None) == 1
+
+
+def test_no_bound_passes_a_planted_optimum_that_the_schedule_misses():
+    for seed in range(60):
+        rng = random.Random(seed)
+        bidders, top = rng.randint(2, 40), 10 ** rng.choice([1, 2, 5, 16])
+        shares = [[rng.randint(1, top) for _ in range(rng.randint(1, 4))] for _ in range(bidders)]
+        sizes, works = sorted(size for share in shares for size in share), list(map(sum, shares))
+        market = Market(np.array(sizes), tuple(Fraction(1, w) for w in works), None, Makespan())
+        moved = min(shares[0])
+        missed = [works[0] - moved, works[1] + moved, *works[2:]]
+        ratio = certified_ratio(market, missed, None)
+        assert ratio == pytest.approx(missed[1] / works[1], rel=1e-5), seed
+        assert ratio >= missed[1] / works[1] * (1 - 1e-15), seed
