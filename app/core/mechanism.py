@@ -4,7 +4,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from app.core import exact, lattice, ptas
+from app.core import bounds, exact, lattice, ptas
 from app.core.auction import Auction
 from app.core.awarding import make_result
 from app.core.bounds import certified_ratio
@@ -108,4 +108,5 @@ def warm_up() -> None:
         for engine in ("exact", "lattice"):
             options = Options(objective, engine=engine)
             solve(Auction(jobs, {"a": 2, "b": 3, "c": 7}, options, reserve_cost=9), threads=1)
+    bounds.warm_up()
     ptas.warm_up()
