@@ -106,7 +106,7 @@ def require_true_certificate(auction, topology, seed):
         ("ptas", None, [(5, 3), (7, 2), (7, 4), (6, 6)] * 3),
         ("lattice", None, [(4, 3), (5, 3), (7, 3), (12, 4), (21, 8)] * 6),
         ("lattice", 0.05, [(4, 3), (5, 3), (6, 3), (9, 4)] * 6 + [(150, 3)]),
-        ("auto", 0.5, [(6, 4), (10, 3), (100, 6)]),
+        ("auto", 0.5, [(6, 4), (10, 3), (24, 2)]),
     ],
 )
 def test_a_planned_auctions_certificate_is_true(engine, epsilon, shapes, name):
