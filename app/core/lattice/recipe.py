@@ -1,21 +1,21 @@
 """A lattice plan's recipe: one lattice, or for makespan and cover a union of two."""
 
 from fractions import Fraction
-from typing import Any, TypeAlias, get_args, get_type_hints
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from app.core.errors import InputError
-from app.core.numbers import MAX_TOTAL_WORK, Ints
+from app.core.numbers import Ints
 from app.core.objectives import is_bottleneck
 from app.core.search.chains import ChainSpec
+from app.core.search.stored_chains import is_chain
 from app.core.topology import PlanRequest
 
 LatticeSpec: TypeAlias = tuple[ChainSpec, ...]
 """One lattice's chains, from the largest jobs to the smallest."""
 
 MAX_CHAINS = 24
-_ORDERS = get_args(get_type_hints(ChainSpec)["order"])
 # The most states, and states times bidders, that a plan may need. Stored plans must still fit, so
 # both may only rise.
 _MAX_STATES = 1_000_000
@@ -52,21 +52,8 @@ def read_recipe(request: PlanRequest, stored: dict[str, Any]) -> list[LatticeSpe
         raise InputError("plan.recipe", f"must hold only `lattices`, a list of at most {most}")
     for chains in lattices:
         is_list = isinstance(chains, list) and len(chains) <= MAX_CHAINS
-        if not is_list or not all(map(_is_chain, chains)):
+        if not is_list or not all(map(is_chain, chains)):
             raise InputError("plan.recipe", "has a lattice that is not a list of valid chains")
         if sum(chain["jobs"] for chain in chains) != len(request.sizes):
             raise InputError("plan.recipe", "has a lattice that does not hold each job once")
     return [tuple(ChainSpec(**chain) for chain in chains) for chains in lattices]
-
-
-def _is_chain(chain: Any) -> bool:
-    if not isinstance(chain, dict) or set(chain) != set(ChainSpec._fields):
-        return False
-    jobs, grain, slack = chain["jobs"], chain["grain"], chain["slack"]
-    return (
-        type(jobs) is type(grain) is int
-        and jobs > 0
-        and 0 <= grain <= MAX_TOTAL_WORK
-        and chain["order"] in _ORDERS
-        and (slack is None or (type(slack) in (int, float) and 0 <= slack <= 1))
-    )
