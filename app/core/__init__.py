@@ -4,7 +4,7 @@ from app.core.auction import Auction, plan_request
 from app.core.errors import InputError, TooLargeError
 from app.core.mechanism import check_plan, plan, replay, solve, warm_up
 from app.core.numbers import cost_of_speed
-from app.core.objectives import Convex, Cover, LpNorm, Makespan, Objective
+from app.core.objectives import Convex, Cover, LeastCost, LpNorm, Makespan, Objective
 from app.core.result import Allocation, CurveStep, Result
 from app.core.topology import MECHANISM_VERSION, Options, Plan, PlanRequest, Topology
 
@@ -16,6 +16,7 @@ __all__ = [
     "Cover",
     "CurveStep",
     "InputError",
+    "LeastCost",
     "LpNorm",
     "Makespan",
     "Objective",

@@ -1,23 +1,38 @@
 """An auction as the buyer poses it, checked and put in an order that its spelling cannot change."""
 
-import math
 from collections.abc import Iterable, Mapping
-from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
 
+from app.core.capacities import read_limits
 from app.core.errors import InputError
-from app.core.numbers import LARGEST, SMALLEST, Ints, Number, Ratio, exact, positive, to_grid
-from app.core.objectives import Cover
+from app.core.numbers import (
+    LARGEST,
+    SMALLEST,
+    Grid,
+    Number,
+    Ratio,
+    count_of,
+    positive,
+    ratio_of,
+    to_grid,
+)
+from app.core.objectives import Cover, LeastCost
+from app.core.result import CapSource, LeftOut
+from app.core.rounding import allowance
 from app.core.topology import Options, PlanRequest
 
 
 class Auction:
     """Jobs (id to size), bids (bidder to cost per unit of work) and the buyer's terms.
 
+    `max_winners` admits only so many of the bids within the reserve, the cheapest first. Under
+    `LeastCost`, `capacities` and `speeds` map bidders to the most work that they can take, and to
+    their work per unit of time.
+
     Raises `InputError` unless the auction is well posed. Treat its attributes as read-only:
-    `jobs` and `bids` are sorted by id, and `admitted` lists the bidders within the reserve.
+    `jobs`, `bids` and `admitted` are sorted by id, and `capacities` allows for the speeds.
     """
 
     def __init__(
@@ -28,36 +43,59 @@ class Auction:
         *,
         reserve_cost: Number | None = None,
         curves: bool = False,
+        max_winners: int | None = None,
+        capacities: Mapping[str, Number] | None = None,
+        speeds: Mapping[str, Number] | None = None,
     ) -> None:
         self.options = options or Options()
         self.curves = curves
         self.reserve_cost = None if reserve_cost is None else positive(reserve_cost, "reserve_cost")
+        self.max_winners = None if max_winners is None else count_of(max_winners, "max_winners")
         _check_ids(jobs, "jobs", "id")
         _check_ids(bids, "bids", "bidder")
         sizes = dict(zip(jobs, _read_sizes(jobs.values()), strict=True))
         self.jobs = {job: jobs[job] for job in sorted(jobs)}
         costs = (positive(cost, f"bids[{at}].cost") for at, cost in enumerate(bids.values()))
         self.bids = dict(sorted(zip(bids, costs, strict=True)))
-        self.admitted = [
-            bidder
-            for bidder, cost in self.bids.items()
-            if self.reserve_cost is None or cost <= self.reserve_cost
-        ]
+        self.capacities, self.speeds = read_limits(self.options.objective, bids, capacities, speeds)
+        self._admit()
         self._check_reserve()
 
-        self.grid = to_grid([sizes[job] for job in self.jobs])
-        self.plan_request = _request(self.grid.sizes, len(self.admitted), self.options)
+        self.grid = _grid([sizes[job] for job in self.jobs], self.options)
+        self.plan_request = _request(self.grid, max(1, len(self.admitted)), self.options)
+
+    def _admit(self) -> None:
+        """Decides who takes part, and the bid above which an admitted bidder would not."""
+        reserve, seats = self.reserve_cost, self.max_winners or len(self.bids)
+        within = [
+            bidder for bidder, cost in self.bids.items() if reserve is None or cost <= reserve
+        ]
+        within.sort(key=self.bids.__getitem__)
+        self.admitted, losers = sorted(within[:seats]), within[seats:]
+        self.left_out: dict[str, LeftOut] = dict.fromkeys(losers, "max_winners")
+        self.left_out |= dict.fromkeys(self.bids.keys() - set(within), "above_reserve")
+        self.price_cap = self.bids[losers[0]] if losers else reserve
+        self.price_cap_source: CapSource | None = (
+            "max_winners" if losers else "reserve_cost" if reserve else None
+        )
 
     def _check_reserve(self) -> None:
-        if not self.admitted:
+        if isinstance(self.options.objective, LeastCost):
+            if self.reserve_cost is None:
+                raise InputError(
+                    "reserve_cost",
+                    "is required for least_cost; set it to what a unit of work costs you if nobody "
+                    "takes it",
+                )
+        elif not self.admitted:
             raise InputError(
                 "reserve_cost", "is below every bid; raise it, or invite cheaper bidders"
             )
-        if self.reserve_cost is None and isinstance(self.options.objective, Cover):
+        if self.price_cap is None and isinstance(self.options.objective, Cover):
             raise InputError(
                 "reserve_cost", "is required for cover, or payments would be infinite; set one"
             )
-        if self.reserve_cost is None and len(self.admitted) == 1:
+        if self.price_cap is None and len(self.admitted) == 1:
             raise InputError(
                 "reserve_cost",
                 "is required for a lone bidder, whose payment would be infinite; set one",
@@ -68,20 +106,27 @@ def plan_request(
     sizes: Iterable[Number], bidder_count: int, options: Options | None = None
 ) -> PlanRequest:
     """What the planner would see of any auction with these sizes and this many admitted bids."""
-    if isinstance(bidder_count, bool) or not isinstance(bidder_count, int) or bidder_count < 1:
-        raise InputError("bidder_count", "must be a whole number of at least 1")
-    return _request(to_grid(_read_sizes(sizes)).sizes, bidder_count, options or Options())
+    bidder_count, options = count_of(bidder_count, "bidder_count"), options or Options()
+    return _request(_grid(_read_sizes(sizes), options), bidder_count, options)
 
 
-def _request(on_grid: Ints, bidder_count: int, options: Options) -> PlanRequest:
-    sizes = np.sort(on_grid[on_grid > 0])
+def _grid(sizes: list[Ratio], options: Options) -> Grid:
+    """Under capacities, sizes round upward, so that what fits on the grid really fits."""
+    return to_grid(sizes, upward=isinstance(options.objective, LeastCost))
+
+
+def _request(grid: Grid, bidder_count: int, options: Options) -> PlanRequest:
+    sizes = np.sort(grid.sizes[grid.sizes > 0])
+    if isinstance(options.objective, LeastCost) and options.engine == "ptas":
+        raise InputError("engine", "`ptas` cannot run least_cost; use `auto`, `exact` or `lattice`")
     if isinstance(options.objective, Cover) and len(sizes) < bidder_count:
         raise InputError(
             "jobs",
             f"cover needs a job of positive size for each of the {bidder_count} admitted bidders, "
             f"but there are {len(sizes)}; add jobs, admit fewer bidders or use another objective",
         )
-    return PlanRequest(sizes, bidder_count, options)
+    allowed = allowance(grid, options.objective, bidder_count)
+    return PlanRequest(sizes, bidder_count, options, allowed.value * allowed.optimum)
 
 
 def _check_ids(named: Mapping[str, Number], field: str, key: str) -> None:
@@ -97,12 +142,7 @@ def _check_ids(named: Mapping[str, Number], field: str, key: str) -> None:
 def _read_sizes(given: Iterable[Number]) -> list[Ratio]:
     sizes, ceiling = [], LARGEST.numerator
     for at, size in enumerate(given):
-        if type(size) is int:
-            above, below = size, 1
-        elif type(size) is float and math.isfinite(size):
-            above, below = Decimal(repr(size)).as_integer_ratio()
-        else:
-            above, below = exact(size, f"jobs[{at}].size").as_integer_ratio()
+        above, below = ratio_of(size, f"jobs[{at}].size")
         if above < 0:
             raise InputError(f"jobs[{at}].size", "is negative; give 0 or more")
         if above > ceiling * below:

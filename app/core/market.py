@@ -11,6 +11,9 @@ from app.core.objectives import Objective
 Progress: TypeAlias = Callable[[float], None]
 """Told the finished share, 0 to 1, between kernel calls. It may raise to stop the auction."""
 
+UNASSIGNED = -1
+"""The owner of a job that nobody takes."""
+
 
 @dataclass(frozen=True, eq=False)
 class Market:
@@ -19,9 +22,16 @@ class Market:
     sizes: Ints
     """The positive sizes, ascending, as in the `PlanRequest`."""
     costs: tuple[Fraction, ...]
-    """One per admitted bidder, in order of id. Engines always get at least two."""
+    """One per admitted bidder, in order of id. But for `least_cost`, engines get two or more."""
     reserve: Fraction | None
+    """Where every curve ends: the buyer's reserve, or the first bid that `max_winners` left out."""
     objective: Objective
+    capacities: tuple[int, ...] = ()
+    """For `least_cost`: the most work for each bidder, which is at most the total."""
+    unassigned_cost: Fraction = Fraction(0)
+    """For `least_cost`: the buyer's reserve."""
+    wants_curves: bool = True
+    """If not, an engine that gives `Outcome.payments` may cut the curves short."""
 
 
 class Step(NamedTuple):
@@ -39,6 +49,8 @@ class Outcome:
     """The bidder of each job, by rank."""
     curves: list[list[Step]]
     """Per bidder, from its own bid and work, as `tidy_curve` leaves it."""
+    payments: list[Fraction] | None = None
+    """Per bidder, from an engine that finds them without the curves."""
 
 
 def tidy_curve(steps: Iterable[Step], reserve: Fraction | None) -> list[Step]:

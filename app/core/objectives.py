@@ -10,7 +10,7 @@ from itertools import pairwise
 from typing import ClassVar, TypeAlias
 
 from app.core.errors import InputError
-from app.core.numbers import Number, exact, positive
+from app.core.numbers import Number, exact, non_negative, positive
 
 MAX_POINTS = 100
 
@@ -68,7 +68,7 @@ class Convex:
         if not 2 <= len(points) <= MAX_POINTS:
             raise InputError(field, f"has {len(points)} points; give 2 to {MAX_POINTS}")
         read = tuple(
-            (_coordinate(load, f"{field}[{at}].load"), _coordinate(cost, f"{field}[{at}].cost"))
+            (non_negative(load, f"{field}[{at}].load"), non_negative(cost, f"{field}[{at}].cost"))
             for at, (load, cost) in enumerate(points)
         )
         object.__setattr__(self, "points", read)
@@ -115,14 +115,26 @@ class Convex:
         return max([factor, *(self.f(factor * load) / self.f(load) for load in kinks)])
 
 
-def _coordinate(value: Number, field: str) -> Fraction:
-    number = exact(value, field)
-    if number < 0:
-        raise InputError(field, "is negative; give 0 or more")
-    return positive(number, field) if number else number
+@dataclass(frozen=True, init=False)
+class LeastCost:
+    """Minimise the sum of the loads, within the bidders' capacities.
+
+    Work may be left unassigned, and then costs the reserve. A `deadline` limits each bidder that
+    gives a speed to speed x deadline.
+    """
+
+    kind: ClassVar[str] = "least_cost"
+    deadline: Fraction | None
+
+    def __init__(self, deadline: Number | None = None) -> None:
+        read = None if deadline is None else positive(deadline, "objective.deadline")
+        object.__setattr__(self, "deadline", read)
+
+    def value(self, loads: Sequence[Fraction]) -> float:
+        return float(sum(loads))
 
 
-Objective: TypeAlias = Makespan | Cover | LpNorm | Convex
+Objective: TypeAlias = Makespan | Cover | LpNorm | Convex | LeastCost
 
 
 def is_bottleneck(objective: Objective) -> bool:

@@ -1,11 +1,21 @@
 """The result of an auction."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 from app.core.topology import Plan
 
 _ROWS_SHOWN = 20
+# The HTTP contract leaves these out where they do not apply.
+_OPTIONAL = ("left_out", "capacity", "time", "price_cap", "price_cap_source")
+
+LeftOut: TypeAlias = Literal["above_reserve", "max_winners"]
+CapSource: TypeAlias = Literal["reserve_cost", "max_winners"]
+
+
+def _fields(of: object) -> dict[str, Any]:
+    given = vars(of).items()
+    return {name: value for name, value in given if value is not None or name not in _OPTIONAL}
 
 
 class CurveStep(NamedTuple):
@@ -30,12 +40,20 @@ class Allocation:
     """Its load plus the area under its curve."""
     curve: tuple[CurveStep, ...] | None
     """Its work at every bid from its own upward, or None unless `curves` was asked for."""
+    left_out: LeftOut | None = None
+    """Why its bid was not admitted, or None if it was."""
+    capacity: float | None = None
+    """Under `least_cost`, the most work that it could take: by its capacity, or by its speed."""
+    time: float | None = None
+    """Under `least_cost`, its work over its speed, if it gave one."""
 
     def to_dict(self) -> dict[str, Any]:
         steps = self.curve and [{"from_cost": cost, "work": work} for cost, work in self.curve]
-        return {**vars(self), "jobs": list(self.jobs), "curve": steps}
+        return {**_fields(self), "jobs": list(self.jobs), "curve": steps}
 
     def __str__(self) -> str:
+        if self.left_out:
+            return f"{self.bidder!r}: left out ({self.left_out})"
         jobs = f"{len(self.jobs):,} job{'s' * (len(self.jobs) != 1)}"
         figures = f"work {self.work:g}, load {self.load:g}, payment {self.payment:g}"
         return f"{self.bidder!r}: {jobs}, {figures}"
@@ -48,7 +66,7 @@ class Result:
     engine: str
     """The engine that ran: `exact`, `lattice` or `ptas`."""
     objective_value: float
-    """The objective, on this schedule's loads."""
+    """The objective, on this schedule's loads. It counts unassigned work at the reserve."""
     bound: float
     """No schedule at all is better than this, for these bids."""
     certified_ratio: float
@@ -63,11 +81,18 @@ class Result:
     """One per bidder, in order of id."""
     plan: Plan
     """The range that was searched. `replay` builds it again."""
+    unassigned: tuple[str, ...] = ()
+    """The ids of the jobs that nobody takes, sorted. Only `least_cost` leaves any."""
+    price_cap: float | None = None
+    """The most that a unit of work could be paid, or None if nothing capped it."""
+    price_cap_source: CapSource | None = None
+    """What set that cap: the reserve, or the cheapest bid that `max_winners` left out."""
 
     def to_dict(self) -> dict[str, Any]:
         """The `result` object of the HTTP contract."""
-        figures = {name: value for name, value in vars(self).items() if name != "plan"}
-        return {**figures, "allocations": [share.to_dict() for share in self.allocations]}
+        figures = {name: value for name, value in _fields(self).items() if name != "plan"}
+        allocations = [share.to_dict() for share in self.allocations]
+        return {**figures, "allocations": allocations, "unassigned": list(self.unassigned)}
 
     def __str__(self) -> str:
         hidden = len(self.allocations) - _ROWS_SHOWN
@@ -77,5 +102,6 @@ class Result:
             f"Total payment {self.total_payment:g}, for a total cost of {self.total_cost:g}",
             *(f"  {share}" for share in self.allocations[:_ROWS_SHOWN]),
             *([f"  and {hidden:,} more"] if hidden > 0 else []),
+            *([f"Jobs left unassigned: {len(self.unassigned):,}"] if self.unassigned else []),
         ]
         return "\n".join(lines)

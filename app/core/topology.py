@@ -44,7 +44,7 @@ class Options:
         effort: Effort = "balanced",
     ) -> None:
         if not isinstance(objective, Objective | None):
-            raise InputError("objective", "must be a Makespan, Cover, LpNorm or Convex")
+            raise InputError("objective", "must be a Makespan, Cover, LpNorm, Convex or LeastCost")
         for name, value, kind in (("engine", engine, Engine), ("effort", effort, Effort)):
             if value not in get_args(kind):
                 raise InputError(name, f"is unknown; use one of {', '.join(get_args(kind))}")
@@ -64,12 +64,15 @@ class PlanRequest:
     """The positive sizes in grid units, ascending. An index here is a job's rank."""
     bidder_count: int
     options: Options
+    rounding: Fraction = Fraction(1)
+    """The factor that rounding the sizes adds to any ratio that is proved for them."""
 
     @cached_property
     def key(self) -> str:
         """A digest that is equal for requests with the same topology, for caches."""
         versions = (MECHANISM_VERSION, PLANNER_VERSION, _ARRAYS_VERSION)
         digest = hashlib.sha256(repr((versions, self.bidder_count, self.options)).encode())
+        digest.update(str(self.rounding).encode())
         digest.update(self.sizes.astype("<i8").tobytes())
         return digest.hexdigest()
 

@@ -10,7 +10,7 @@ from app.service.auctions import Auctions
 from app.service.ports import Submission
 from app.service.rounds import views
 from app.service.rounds.ports import RoundStore, Seat, StoredRound
-from app.service.rounds.terms import check_closing_time, pose_auction
+from app.service.rounds.terms import check_bid, check_closing_time, pose_auction
 from app.service.rounds.tokens import hash_token
 from app.service.schemas import Price, Problem
 from app.service.schemas.rounds import PlacedBid, RoundPage, RoundState
@@ -67,11 +67,11 @@ class Rounds:
         return self.store.jobs(round_id)
 
     def place_bid(self, seat: Seat, price: Price) -> PlacedBid:
-        price.exact_cost()  # Refuses now what would otherwise fail the whole round at its close.
+        stored = self.get(seat.round_id)
+        check_bid(stored, price)
         bid = price.model_dump(exclude_none=True)
-        digest = self.get(seat.round_id).terms_digest
         self._set_bid(seat, bid)
-        return PlacedBid.model_validate(bid | {"terms_digest": digest})
+        return PlacedBid.model_validate(bid | {"terms_digest": stored.terms_digest})
 
     def withdraw_bid(self, seat: Seat) -> None:
         self._set_bid(seat, None)

@@ -6,6 +6,8 @@ from datetime import UTC, datetime, timedelta
 from typing import Any
 from uuid import uuid4
 
+from pydantic import TypeAdapter
+
 from app import core
 from app.core.numbers import positive
 from app.service.digests import terms_digest
@@ -15,11 +17,13 @@ from app.service.json_text import to_json
 from app.service.ports import Submission
 from app.service.rounds.ports import Draft, Retry, Seat, StoredRound
 from app.service.rounds.tokens import hash_token
-from app.service.schemas import AuctionRequest, AuctionTerms, Bid, require_unique, validate
+from app.service.schemas import AuctionRequest, AuctionTerms, Bid, Price, require_unique, validate
+from app.service.schemas.requests import AnyObjective
 from app.service.schemas.rounds import RoundRequest
 
 _LONGEST_ROUND = timedelta(days=3653)
 _OPTIONS = set(AuctionTerms.model_fields) - {"jobs", "title", "curves"}
+_OBJECTIVE: TypeAdapter[AnyObjective] = TypeAdapter(AnyObjective)
 
 
 class TooFewBidsError(InvalidError):
@@ -62,11 +66,19 @@ def check_room(stored: StoredRound, jobs: bytes) -> None:
         ) from None
 
 
+def check_bid(stored: StoredRound, price: Price) -> None:
+    """Refuse now what would otherwise fail the whole round at its close."""
+    price.checked_cost(_OBJECTIVE.validate_python(stored.options["objective"]).to_objective())
+
+
 def _rehearse(terms: AuctionTerms, bidder_count: int) -> None:
     """Pose the auction with this many bids, all within the reserve."""
     cost = terms.reserve_cost or 1
     positive(cost, "reserve_cost")
-    bids = [Bid(bidder=str(position), cost=cost) for position in range(bidder_count)]
+    capacity = 1 if terms.objective.kind == "least_cost" else None
+    bids = [
+        Bid(bidder=str(position), cost=cost, capacity=capacity) for position in range(bidder_count)
+    ]
     shared = {name: getattr(terms, name) for name in AuctionTerms.model_fields}
     rehearsal = AuctionRequest.model_construct(**shared, bids=bids)
     core.check_plan(rehearsal.to_auction().plan_request)
@@ -89,8 +101,9 @@ def pose_auction(closed: StoredRound, jobs: bytes, seats: list[Seat]) -> Submiss
     except core.InputError as error:
         if error.field != "reserve_cost":
             raise
+        few = "only one bid" if len(bids) == 1 else "no bid for max_winners to leave out,"
         raise TooFewBidsError(
-            "The round closed with only one bid and no reserve, so the payment would be infinite; "
+            f"The round closed with {few} and no reserve, so the payment would be infinite; "
             "open a new one with a reserve or more bidders."
             if closed.options.get("reserve_cost") is None
             else "The round closed with no bid within the reserve; "

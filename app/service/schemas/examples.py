@@ -35,6 +35,9 @@ AUCTION_RESULT: dict[str, Any] = {
             ],
         },
     ],
+    "unassigned": [],
+    "price_cap": 10.0,
+    "price_cap_source": "reserve_cost",
 }
 
 AUCTION_STATE: dict[str, Any] = {

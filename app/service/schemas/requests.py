@@ -2,15 +2,16 @@
 
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeAlias
 
 from pydantic import AfterValidator, Field
 
 from app import core
+from app.core.capacities import work_limit
 from app.core.numbers import positive
 from app.service.money import CurrencyAuction
 from app.service.schemas import examples
-from app.service.schemas.fields import AtLeastOne, Id, NonNegative, Positive, Strict
+from app.service.schemas.fields import AtLeastOne, Id, NonNegative, Positive, Strict, absent_if_none
 from app.service.schemas.labels import Labels
 
 
@@ -24,26 +25,55 @@ class Job(Strict):
 
 
 class Price(Strict):
-    """What a machine asks: exactly one of `cost` and `speed`."""
+    """What a machine asks: exactly one of `cost` and `speed`.
+
+    Under `least_cost`, it is always a `cost`, and `capacity` and `speed` limit the work.
+    """
 
     cost: Positive | None = None
     """Per unit of work."""
     speed: Positive | None = None
-    """1 / cost, exactly: speed 3 is a cost of one third."""
+    """1 / cost, exactly: speed 3 is a cost of one third. Under `least_cost` it is the work per
+    unit of time instead, and limits the work to speed x deadline."""
+    capacity: NonNegative | None = None
+    """The most work that the bidder can take. For `least_cost` only."""
 
     def exact_cost(self, field: str = "") -> Fraction:
         """The cost per unit of work. Errors name its parts as `field`.cost and `field`.speed."""
         prefix = f"{field}." if field else ""
-        if self.cost is not None and self.speed is None:
+        if self.cost is not None:
             return positive(self.cost, f"{prefix}cost")
-        if self.speed is not None and self.cost is None:
+        if self.speed is not None:
             return core.cost_of_speed(self.speed, f"{prefix}speed")
-        found = "neither cost nor speed" if self.cost is None else "both cost and speed"
-        raise core.InputError(field or "body", f"has {found}; give exactly one of them")
+        raise core.InputError(
+            field or "body", "has neither cost nor speed; give exactly one of them"
+        )
+
+    def checked_cost(self, objective: core.Objective, field: str = "") -> Fraction:
+        """The cost per unit of work, if the bid has just the parts that the objective reads."""
+        if isinstance(objective, core.LeastCost):
+            if self.cost is None:
+                raise core.InputError(
+                    f"{field}.cost" if field else "cost",
+                    "is missing; under least_cost every bid needs a cost per unit of work",
+                )
+            work_limit(objective, self.capacity, self.speed, field)
+        else:
+            work_limit(objective, self.capacity, None, field)
+            if self.cost is not None and self.speed is not None:
+                raise core.InputError(
+                    field or "body",
+                    "has both cost and speed; give exactly one of them, or use the objective "
+                    "least_cost with a deadline",
+                )
+        return self.exact_cost(field)
 
 
 class Bid(Price):
-    """One bidder's sealed bid: exactly one of `cost` and `speed`."""
+    """One bidder's sealed bid: exactly one of `cost` and `speed`.
+
+    Under `least_cost`, it is always a `cost`, and `capacity` and `speed` limit the work.
+    """
 
     bidder: Id
     """Unique among the bids, and at most 10,000 characters long."""
@@ -95,6 +125,25 @@ class ConvexObjective(Strict):
         return core.Convex([(point.load, point.cost) for point in self.points])
 
 
+class LeastCostObjective(Strict):
+    """Minimise the total cost within the bidders' capacities. Needs `reserve_cost`.
+
+    Work that is left unassigned counts at the reserve.
+    """
+
+    kind: Literal["least_cost"]
+    deadline: Positive | None = absent_if_none()
+    """In the unit of time of the bids' speeds. Each bid then needs a speed or a capacity."""
+
+    def to_objective(self) -> core.LeastCost:
+        return core.LeastCost(self.deadline)
+
+
+AnyObjective: TypeAlias = (
+    MakespanObjective | CoverObjective | LpNormObjective | ConvexObjective | LeastCostObjective
+)
+
+
 def _let_other_threads_run(job: Job) -> Job:
     """pydantic keeps the GIL until it calls Python, which would stall a server on a long list."""
     return job
@@ -108,7 +157,7 @@ class _RangeTerms(Strict):
 
     jobs: Annotated[list[_ListedJob], Field(min_length=1, fail_fast=True)]
     """At least one must have a positive size."""
-    objective: MakespanObjective | CoverObjective | LpNormObjective | ConvexObjective = Field(
+    objective: AnyObjective = Field(
         default_factory=lambda: MakespanObjective(kind="makespan"), discriminator="kind"
     )
     """What the buyer optimises. Makespan by default."""
@@ -118,6 +167,9 @@ class _RangeTerms(Strict):
     """Demands a `proven_ratio` of at most 1 + epsilon."""
     effort: Literal["fast", "balanced", "best"] = "balanced"
     """The planner's budget."""
+    max_winners: Annotated[int, Field(ge=1, le=2**31 - 1)] | None = None
+    """Admit only so many of the bids within the reserve: the cheapest, and equal ones in order of
+    id. The cheapest bid left out then caps the pay, as a reserve does."""
 
     def to_options(self) -> core.Options:
         return core.Options(
@@ -134,14 +186,17 @@ class _RangeTerms(Strict):
         return sizes
 
     def to_plan_request(self, bidder_count: int) -> core.PlanRequest:
-        return core.plan_request(list(self.sizes_by_id().values()), bidder_count, self.to_options())
+        """What the planner would see, given this many bids within the reserve."""
+        admitted = min(bidder_count, self.max_winners or bidder_count)
+        return core.plan_request(list(self.sizes_by_id().values()), admitted, self.to_options())
 
 
 class AuctionTerms(Labels, _RangeTerms):
     """All of an auction but its bids."""
 
     reserve_cost: Positive | None = None
-    """Bids above it get no work and no pay. Required for `cover` and for a lone bidder."""
+    """Bids above it get no work and no pay. Required for `least_cost`. `cover` and a lone bidder
+    need it too, unless `max_winners` leaves a bid out."""
     curves: bool = False
     """Include each bidder's work curve."""
 
@@ -166,12 +221,20 @@ class AuctionRequest(AuctionTerms):
     def to_auction(self) -> core.Auction:
         """The auction posed, or an `InputError` that says why it cannot run."""
         require_unique((bid.bidder for bid in self.bids), "bids[{}].bidder")
+        sizes, options, bids = self.sizes_by_id(), self.to_options(), self.bids
         auction = CurrencyAuction(
-            self.sizes_by_id(),
-            {bid.bidder: bid.exact_cost(f"bids[{at}]") for at, bid in enumerate(self.bids)},
-            self.to_options(),
+            sizes,
+            {
+                bid.bidder: bid.checked_cost(options.objective, f"bids[{at}]")
+                for at, bid in enumerate(bids)
+            },
+            options,
             reserve_cost=self.reserve_cost,
             curves=self.curves,
+            max_winners=self.max_winners,
+            capacities={bid.bidder: bid.capacity for bid in bids if bid.capacity is not None},
+            # A speed without a cost beside it is the bid's cost, and no limit.
+            speeds={bid.bidder: bid.speed for bid in bids if bid.cost and bid.speed},
         )
         auction.currency = self.currency
         return auction

@@ -1,5 +1,9 @@
 """An auction's result."""
 
+from typing import Literal
+
+from pydantic import Field
+
 from app.service.schemas.fields import Reply, absent_if_none
 
 
@@ -23,6 +27,13 @@ class Allocation(Reply):
     """cost x work + the area under its curve."""
     curve: list[CurveStep] | None = None
     """Its work at every bid from its own upward. Null unless `curves` was asked for."""
+    left_out: Literal["above_reserve", "max_winners"] | None = absent_if_none()
+    """Why its bid was not admitted. Absent if it was."""
+    capacity: float | None = absent_if_none()
+    """Under `least_cost`, the most work that it could take: its capacity or its speed x deadline,
+    whichever is lower. Absent without a limit."""
+    time: float | None = absent_if_none()
+    """Under `least_cost`, work / speed. Absent without a speed."""
     payable: float | None = absent_if_none()
     """The payment, rounded up to the currency's minor unit. Absent without a currency."""
     terms_digest: str | None = absent_if_none()
@@ -34,6 +45,7 @@ class AuctionResult(Reply):
 
     engine: str
     objective_value: float
+    """Under `least_cost`, it counts the unassigned work at the reserve, and so does `bound`."""
     bound: float
     """No schedule is better than this: a lower bound, or an upper one for `cover`."""
     certified_ratio: float
@@ -44,5 +56,11 @@ class AuctionResult(Reply):
     total_payment: float
     allocations: list[Allocation]
     """One per bidder, in order of id."""
+    unassigned: list[str] = Field(default_factory=list)
+    """The ids of the jobs that nobody takes. Only `least_cost` leaves any."""
+    price_cap: float | None = absent_if_none()
+    """The most that a unit of work could be paid. Absent if nothing capped it."""
+    price_cap_source: Literal["reserve_cost", "max_winners"] | None = absent_if_none()
+    """What set that cap: the reserve, or the cheapest bid that `max_winners` left out."""
     total_payable: float | None = absent_if_none()
     """The sum of the payable amounts. Absent without a currency."""

@@ -12,12 +12,9 @@ from app.service.schemas import examples
 from app.service.schemas.fields import Id, Number, Reply, Strict, absent_if_none
 from app.service.schemas.requests import (
     AUCTION_EXAMPLE,
+    AnyObjective,
     AuctionTerms,
-    ConvexObjective,
-    CoverObjective,
     Job,
-    LpNormObjective,
-    MakespanObjective,
 )
 
 RoundStatus: TypeAlias = Literal["open", "running", "done", "failed", "cancelled"]
@@ -97,10 +94,11 @@ class IssuedToken(Reply):
 
 
 class PlacedBid(Reply):
-    """A bid as its bidder gave it: one of `cost` and `speed`, with the other null."""
+    """A bid as its bidder gave it. Of `cost` and `speed`, one that it did not give is null."""
 
     cost: Number | None = None
     speed: Number | None = None
+    capacity: Number | None = absent_if_none()
     terms_digest: str | None = absent_if_none()
     """Only in the receipt of a bid just placed: the digest of the terms that it is for."""
 
@@ -138,9 +136,7 @@ class RoundSummary(Reply):
 class RoundState(RoundSummary):
     """A round's terms and status, as the caller may see them."""
 
-    objective: MakespanObjective | CoverObjective | LpNormObjective | ConvexObjective = Field(
-        discriminator="kind"
-    )
+    objective: AnyObjective = Field(discriminator="kind")
     reserve_cost: Number | None
     engine: str
     epsilon: Number | None
@@ -158,6 +154,7 @@ class RoundState(RoundSummary):
     description: str | None = None
     work_unit: str | None = None
     currency: str | None = None
+    max_winners: int | None = None
     terms_digest: str
     """Covers the jobs, the labels and the options, and not the invited or the closing time."""
     claimed: bool | None = None

@@ -1,0 +1,99 @@
+"""A lattice's states, numbered by work, with tables that say which lie above which.
+
+A state lies above another if it has gone at least as far in every chain. It then has more work,
+and so a higher number. The chains are split into two halves, and a state's *cell* in a half is its
+positions in those chains. For each cell, a bitset marks the states that have reached it, so the AND
+of two bitsets tests 64 states at once. In long chains a cell spans several positions; the bitsets
+then mark a few states too many, and the states' keys settle those.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.core.compiling import non_allocating
+from app.core.numbers import Ints
+from app.core.search.chains import Chain, States, key_layout
+
+Numbers: TypeAlias = NDArray[np.int32]
+"""States' numbers, in half the usual memory."""
+
+_MOST_CELLS = 1024
+
+
+class Poset(NamedTuple):
+    work: Ints
+    keys: Ints
+    guard: int
+    below: Numbers
+    """(states, chains): the state one step back in each chain, or itself if there is none."""
+    cells: Ints
+    """(2, states): each state's row of `reached`, for each half."""
+    reached: Ints
+    """(cells, words): bitsets over the states."""
+
+
+def make_poset(chains: Sequence[Chain], states: States, *, mirrored: bool = False) -> Poset:
+    """If `mirrored`, each state stands for the jobs that it leaves, so the numbers reverse."""
+    lengths = [chain.length for chain in chains]
+    places, guard = key_layout(lengths)
+    order = np.argsort(states.work, kind="stable")
+    work, keys = states.work, states.positions @ places
+    if mirrored:
+        work, keys, order = (
+            work[-1] - work[::-1],
+            keys[-1] - keys[::-1],
+            len(work) - 1 - order[::-1],
+        )
+    numbers = np.empty(len(order), np.int32)
+    numbers[order] = np.arange(len(order))
+    below = np.empty((len(order), len(chains)), np.int32)
+    _step_back(keys, places, numbers, below)
+
+    keys = keys[order]
+    fields = [(int(place).bit_length() - 1, n) for place, n in zip(places, lengths, strict=True)]
+    sizes = np.cumsum([math.log(length + 1) for length in lengths])
+    middle = int(np.abs(sizes - sizes[-1] / 2).argmin()) + 1
+    (first, first_sets), (second, second_sets) = (
+        _cells(keys, half) for half in (fields[:middle], fields[middle:])
+    )
+    cells = np.stack((first, second + len(first_sets)))
+    return Poset(work[order], keys, guard, below, cells, np.concatenate((first_sets, second_sets)))
+
+
+@non_allocating
+def _step_back(keys: Ints, places: Ints, numbers: Numbers, below: Numbers) -> None:
+    """Fills `below`. The keys ascend, and `numbers` gives each one's state."""
+    for chain in range(len(places)):
+        earlier = 0
+        for at in range(len(keys)):
+            wanted = keys[at] - places[chain]
+            while keys[earlier] < wanted:
+                earlier += 1
+            below[numbers[at], chain] = numbers[earlier if keys[earlier] == wanted else at]
+
+
+def _cells(keys: Ints, fields: list[tuple[int, int]]) -> tuple[Ints, Ints]:
+    """Each state's cell and each cell's bitset, for chains given as (place in a key, length)."""
+    # A single chain's order is that of the numbers, so it needs no test.
+    is_total = len(fields) == 1 and fields[0][1] == len(keys) - 1
+    blur = 63 if is_total else 0
+    while True:
+        masks = [(2 ** length.bit_length() - 1) >> blur << blur + at for at, length in fields]
+        corners, cells = np.unique(keys & sum(masks), return_inverse=True)
+        if len(corners) <= _MOST_CELLS:
+            break
+        blur += 1
+
+    words = -(-len(keys) // 64)
+    reached = np.full((len(corners), words), -1, np.int64)
+    for mask in masks:
+        levels, level_of = np.unique(corners & mask, return_inverse=True)
+        states, at = np.arange(len(keys)), level_of[cells]
+        exactly = np.zeros((len(levels), words), np.int64)
+        np.add.at(exactly.ravel(), at * words + (states >> 6), 1 << (states & 63))
+        reached &= np.bitwise_or.accumulate(exactly[::-1])[::-1][level_of]
+    return cells, reached

@@ -1,0 +1,117 @@
+"""One turn of the dynamic program: a bidder takes jobs, and then any jobs may be left unassigned.
+
+A state's *label* is the most that the bidders so far can save on its jobs, against leaving all of
+them unassigned. A bidder who saves `rate` per unit of work may go from a *source* to any *target*
+above it that is within its capacity. The best source of a target is the one with the largest
+
+    label + rate x (the work that the source leaves),
+
+which does not depend on the target. So the sources are sorted by that *promise*, and each in turn
+claims the targets that it can reach and that are still open. Equal promises go to the higher state.
+
+Each source scans at most one bitset, so a turn on N states takes at most N^2 / 128 word operations
+beside the sort, whatever the rate and the capacity. On a single chain it takes O(N).
+"""
+
+import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
+
+from app.core.compiling import kernel, non_allocating
+from app.core.numbers import Ints
+from app.core.search.capacitated.limbs import ascending, plus_product
+from app.core.search.capacitated.poset import Numbers, Poset
+
+
+def reach_of(poset: Poset, capacity: int) -> Ints:
+    """Per source, the first state whose work is beyond the capacity."""
+    return np.searchsorted(poset.work, poset.work + capacity, side="right")
+
+
+def best_sources(
+    poset: Poset, reach: Ints, promises: Ints, sources: Ints, targets: Ints
+) -> Numbers:
+    """Per state, its best among `sources`; or -1 if it has none, or is not among `targets`."""
+    return _claim(poset, reach, sources[ascending(promises)], targets)
+
+
+def take_turn(
+    poset: Poset, labels: Ints, rate: int, capacity: int
+) -> tuple[Numbers, Numbers, Ints]:
+    """Per state: where the bidder's share starts, where it ends, and the new label."""
+    states = np.arange(len(poset.work))
+    promises = plus_product(labels, rate, poset.work[-1] - poset.work)
+    sources = best_sources(poset, reach_of(poset, capacity), promises, states, states)
+    taken = advance(poset, labels, rate, sources, states)
+    ends = np.empty_like(sources)
+    _best_below(poset.below, taken, ends)
+    return sources[ends], ends, taken.take(ends, axis=1)
+
+
+def advance(poset: Poset, labels: Ints, rate: int, starts: Numbers, ends: Numbers | Ints) -> Ints:
+    """The labels after the bidder has taken these shares."""
+    works = poset.work.take(ends) - poset.work.take(starts)
+    return plus_product(labels.take(starts, axis=1), rate, works)
+
+
+@kernel
+def _claim(poset: Poset, reach: Ints, sources: Ints, targets: Ints) -> Numbers:
+    """Lets the sources claim targets, the last first."""
+    keys, guard, below, reached = poset.keys, poset.guard, poset.below, poset.reached
+    owners = np.empty(len(keys), np.int32)
+    # Per state that has had its go, its reach: up to there, no state above it is open.
+    swept = np.empty(len(keys), np.int32)
+    is_open = np.empty(reached.shape[1] + 1, np.int64)
+    # Leads from a word, over closed words only, toward the next open one.
+    onward = np.empty(len(is_open), np.int64)
+    for state in range(len(keys)):
+        owners[state], swept[state] = -1, 0
+    for word in range(len(is_open)):
+        is_open[word], onward[word] = 0, word + 1
+    for target in targets:
+        is_open[target >> 6] |= 1 << (target & 63)
+    is_open[-1] = 1
+
+    for at in range(len(sources) - 1, -1, -1):
+        source = sources[at]
+        begin, end = source, reach[source]
+        for chain in range(below.shape[1]):
+            begin = max(begin, swept[below[source, chain]])
+        swept[source] = end
+        one, other = poset.cells[0, source], poset.cells[1, source]
+        word = begin >> 6
+        while word << 6 < end and begin < end:
+            if not is_open[word]:
+                if not is_open[onward[word]]:
+                    onward[word] = onward[onward[word]]
+                word = onward[word]
+                continue
+            bits = is_open[word] & reached[one, word] & reached[other, word]
+            if word == begin >> 6:
+                bits &= -1 << (begin & 63)
+            while bits:
+                bit = trailing_zeros(bits)
+                target = (word << 6) + bit
+                if target >= end:
+                    break
+                bits ^= 1 << bit
+                if ((keys[target] | guard) - keys[source]) & guard == guard:
+                    owners[target] = source
+                    is_open[word] ^= 1 << bit
+            word += 1
+    return owners
+
+
+@non_allocating
+def _best_below(below: Numbers, labels: Ints, ends: Numbers) -> None:
+    """Fills `ends` with the highest state of the largest label at or below each state."""
+    for state in range(len(ends)):
+        ends[state] = state
+        best = ends[state]
+        for chain in range(below.shape[1]):
+            rival = ends[below[state, chain]]
+            lead, limb = labels[0, rival] - labels[0, best], 1
+            while not lead and limb < len(labels):
+                lead, limb = labels[limb, rival] - labels[limb, best], limb + 1
+            if lead > 0 or (not lead and rival > best):
+                best = rival
+        ends[state] = best
