@@ -128,9 +128,9 @@ class Case:
 
     def probe(self) -> Submission:
         """Raises `InputError` if the bidder was above the reserve and the auction has no room."""
-        lowered = {"bidder": self.award.bidder, "cost": self._low_bid()}
         bids = [
-            lowered if bid["bidder"] == self.award.bidder else bid for bid in self.request["bids"]
+            self._lowered(bid) if bid["bidder"] == self.award.bidder else bid
+            for bid in self.request["bids"]
         ]
         request = self.request | {"bids": bids, "curves": True}
         auction = restore("auction", to_json(request))
@@ -167,6 +167,12 @@ class Case:
                 raise
             return stored  # The planner of its day may well have accepted it.
         return None
+
+    def _lowered(self, bid: dict[str, Any]) -> dict[str, Any]:
+        """Under `least_cost` the bid keeps its limits, and any lower price may still win more."""
+        if self.request.get("objective", {}).get("kind") == "least_cost":
+            return bid | {"cost": _LEAST_BID}
+        return {"bidder": bid["bidder"], "cost": self._low_bid()}
 
     def _low_bid(self) -> float:
         """A power of ten at which all jobs weigh under half of the smallest one on any rival.

@@ -15,6 +15,7 @@ from app.service.records.comparison import Comparison
 from app.service.records.findings import Findings
 from app.service.records.format import FORMAT_VERSION, Record
 from app.service.records.replanning import Replanning
+from app.service.records.rounded import on_rounded_sizes
 from app.service.schemas import AuctionResult, validate
 from app.service.schemas.parsing import describe
 from app.service.stored_plan import FIRST_PLANNER_VERSION
@@ -99,7 +100,10 @@ def check_record(
         )
     elif not today.derived:
         findings.differences.append(f"plan: is not what planner {version} gives for this request")
-    Comparison(record, findings).compare(topology.plan, recomputed)
+    as_written = recomputed
+    if auction.grid.is_rounded and version == FIRST_PLANNER_VERSION:
+        as_written = on_rounded_sizes(auction, topology, recomputed, findings)
+    Comparison(record, findings).compare(topology.plan, as_written)
     Certificate(record, recomputed, today, auction.grid.is_rounded).judge(findings)
     return Verdict("derived" if today.derived else "replayed", **vars(findings))
 

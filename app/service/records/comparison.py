@@ -1,12 +1,14 @@
 """Compares a record's schedule and payments with their recomputation. They must be the same."""
 
 from collections import Counter
+from collections.abc import Iterable
 
 from app import core
 from app.service.readers.source import quoted
 from app.service.records.findings import Findings
 from app.service.records.format import Record
-from app.service.schemas import Allocation, AuctionResult
+from app.service.schemas import Allocation, AuctionResult, Reply
+from app.service.stored_plan import FIRST_PLANNER_VERSION
 
 
 class Comparison:
@@ -26,6 +28,17 @@ class Comparison:
         self._findings.require_equal(
             "result.total_payable", stored.total_payable, result.total_payable
         )
+        self._require_same_ids("result.unassigned", stored.unassigned, result.unassigned)
+        self._compare_newer("result", stored, result, ("price_cap", "price_cap_source"))
+
+    def _compare_newer(self, field: str, stored: Reply, fresh: Reply, names: Iterable[str]) -> None:
+        """Compares fields that the first release's records lack."""
+        is_first = self._record.planner_version == FIRST_PLANNER_VERSION
+        for name in names:
+            if getattr(stored, name) is not None or not is_first:
+                self._findings.require_same(
+                    f"{field}.{name}", getattr(stored, name), getattr(fresh, name)
+                )
 
     def _compare_plan(self, plan: core.Plan) -> None:
         stored, demanded = self._record.plan, self._record.request.engine
@@ -58,6 +71,7 @@ class Comparison:
                 f"{field}.{name}", getattr(stored, name), getattr(share, name)
             )
         self._findings.require_equal(f"{field}.payable", stored.payable, share.payable)
+        self._compare_newer(field, stored, share, ("left_out", "capacity", "time"))
         stored_steps, steps = stored.curve or [], share.curve or []
         if len(stored_steps) != len(steps):
             self._findings.differences.append(
