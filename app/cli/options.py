@@ -14,6 +14,7 @@ class ObjectiveKind(StrEnum):
     cover = "cover"
     lp_norm = "lp_norm"
     convex = "convex"
+    least_cost = "least_cost"
 
 
 class Engine(StrEnum):
@@ -67,11 +68,14 @@ class AuctionOptions:
     description: str | None = None
     currency: str | None = None
     work_unit: str | None = None
+    deadline: str | None = None
+    max_winners: int | None = None
 
     def to_fields(self) -> dict[str, Any]:
         fields = {
             "objective": self._objective(),
             "reserve_cost": _number(self.reserve_cost, "--reserve-cost"),
+            "max_winners": self.max_winners,
             "engine": self.engine and self.engine.value,
             "epsilon": _number(self.epsilon, "--epsilon"),
             "effort": self.effort and self.effort.value,
@@ -93,6 +97,8 @@ class AuctionOptions:
                     f"--objective {kind} and {option} go together; give both, as in "
                     f"--objective {kind} {option} {example}"
                 )
+        if self.deadline is not None and self.objective != ObjectiveKind.least_cost:
+            raise CommandError("--deadline needs --objective least_cost; give both")
         if self.objective is None:
             return None
         objective: dict[str, Any] = {"kind": self.objective.value}
@@ -100,6 +106,8 @@ class AuctionOptions:
             objective["p"] = _number(self.p, "--p")
         if self.points is not None:
             objective["points"] = [_point(pair) for pair in self.points.split(",")]
+        if self.deadline is not None:
+            objective["deadline"] = _number(self.deadline, "--deadline")
         return objective
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from rich.cells import cell_len
 
+from app.cli.advice import advice
 from app.service.currencies import DECIMALS
 from app.service.exports.tables import costs_of, left_out
 from app.service.readers import printable
@@ -16,7 +17,9 @@ _OBJECTIVE_NAMES = {
     "cover": "Cover (the smallest load)",
     "lp_norm": "Norm of the loads",
     "convex": "Sum of f(load)",
+    "least_cost": "Cost (with unassigned work at the reserve)",
 }
+_CAP_SOURCES = {"reserve_cost": "the reserve", "max_winners": "the cheapest bid left out"}
 _JOB_LIST_WIDTH = 36
 _WIDEST_PADDING = 40
 
@@ -26,6 +29,8 @@ def report(request: AuctionRequest, result: dict[str, Any]) -> str:
     parts = [_awards(request, result), _summary(request, result)]
     if heading := _heading(request):
         parts.insert(0, heading)
+    if sentences := advice(request, result):
+        parts.append("\n".join(sentences))
     if request.curves:
         parts.append(_curves(result))
     return "\n\n".join(parts)
@@ -44,13 +49,14 @@ def _awards(request: AuctionRequest, result: dict[str, Any]) -> str:
     works = [share["work"] for share in shares]
     loads = [share["load"] for share in shares]
     payments = [share["payment"] for share in shares]
+    counts = [len(share["jobs"]) for share in shares]
     columns = [
         _padded(["Bidder", *(printable(share["bidder"]) for share in shares), "Total"]),
         _aligned(["Cost", *_figures([costs[share["bidder"]] for share in shares]), ""]),
-        _aligned(
-            ["Jobs", *(f"{len(share['jobs']):,}" for share in shares), f"{len(request.jobs):,}"]
-        ),
+        _aligned(["Jobs", *(f"{count:,}" for count in [*counts, sum(counts)])]),
         _aligned(["Work", *_figures([*works, math.fsum(works)])]),
+        *_column_if_any("Capacity", [share.get("capacity") for share in shares]),
+        *_column_if_any("Time", [share.get("time") for share in shares]),
         _aligned(["Load", *_figures([*loads, result["total_cost"]])]),
         _aligned(["Payment", *_figures([*payments, result["total_payment"]])]),
     ]
@@ -61,8 +67,15 @@ def _awards(request: AuctionRequest, result: dict[str, Any]) -> str:
     return "\n".join("  ".join(row).rstrip() for row in zip(*columns, strict=True))
 
 
+def _column_if_any(header: str, values: list[float | None]) -> list[list[str]]:
+    given = [value for value in values if value is not None]
+    figures = iter(_figures(given))
+    cells = ["" if value is None else next(figures) for value in values]
+    return [_aligned([header, *cells, ""])] if given else []
+
+
 def _job_lists(request: AuctionRequest, shares: list[dict[str, Any]]) -> list[str]:
-    reasons = {bidder: f"({reason})" for bidder, reason in left_out(request).items()}
+    reasons = {bidder: f"({reason})" for bidder, reason in left_out(request, shares).items()}
     return [reasons.get(share["bidder"]) or _job_list(share["jobs"]) for share in shares]
 
 
@@ -91,11 +104,19 @@ def _summary(request: AuctionRequest, result: dict[str, Any]) -> str:
     bill = _figure(payment)
     if request.currency:
         bill = f"{_money(result['total_payable'], request.currency)} {request.currency}"
-    return (
-        f"{_OBJECTIVE_NAMES[request.objective.kind]}: {value}. {quality}\n"
-        f"The buyer pays {bill}, which is {payment / cost:,.2f} times the bidders' "
-        f"cost.\nEngine: {printable(result['engine'])}, {proof}."
-    )
+    markup = f", which is {payment / cost:,.2f} times the bidders' cost" if cost else ""
+    lines = [
+        f"{_OBJECTIVE_NAMES[request.objective.kind]}: {value}. {quality}",
+        f"The buyer pays {bill}{markup}.",
+    ]
+    if request.max_winners and (source := result.get("price_cap_source")):
+        cap = _figure(result["price_cap"])
+        lines.append(f"No unit of work is paid more than {cap}, {_CAP_SOURCES[source]}.")
+    if left := result.get("unassigned"):
+        sizes = request.sizes_by_id()
+        work, jobs = _figure(math.fsum(sizes[job] for job in left)), _job_list(left)
+        lines.append(f"Unassigned: {len(left):,} of {len(sizes):,} jobs, with work {work}: {jobs}")
+    return "\n".join([*lines, f"Engine: {printable(result['engine'])}, {proof}."])
 
 
 def _curves(result: dict[str, Any]) -> str:

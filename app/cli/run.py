@@ -56,11 +56,18 @@ def run(
     ] = None,
     objective: Annotated[
         ObjectiveKind | None,
-        _option(_AUCTION, "KIND", "makespan (default), cover, lp_norm or convex."),
+        _option(_AUCTION, "KIND", "makespan (default), cover, lp_norm, convex or least_cost."),
     ] = None,
     p: Annotated[str | None, _option(_AUCTION, "X", "The exponent of lp_norm.", "--p")] = None,
     points: Annotated[
         str | None, _option(_AUCTION, "LIST", "The convex f, as LOAD:COST,LOAD:COST,...")
+    ] = None,
+    deadline: Annotated[
+        str | None, _option(_AUCTION, "X", "For least_cost: a bidder takes at most speed x X.")
+    ] = None,
+    max_winners: Annotated[
+        int | None,
+        _option(_AUCTION, "K", "Admit the K cheapest; the next caps the pay.", min=1),
     ] = None,
     reserve_cost: Annotated[
         str | None, _option(_AUCTION, "X", "Bids above it get nothing. It caps the payments.")
@@ -157,6 +164,8 @@ def run(
             description,
             currency,
             work_unit,
+            deadline,
+            max_winners,
         ).to_fields()
         outputs = outcome.Outputs(print_json, print_csv, output, schedule, record)
         outputs.check([jobs, bids or jobs])

@@ -43,6 +43,9 @@ def test_the_table(truespan, pair):
         "Makespan (the largest load): 3.167. No schedule is better.\n"
         "The buyer pays 29.32, which is 9.26 times the bidders' cost.\n"
         "Engine: exact, optimal for any bids.\n"
+        "\n"
+        "1 admitted bidder gets no work: no schedule that was searched would end sooner.\n"
+        "Next time, --objective lp_norm or cover would spread the work.\n"
     )
     assert "7.6000   0.0" in truespan(f"{pair} --curves").stdout
 

@@ -20,13 +20,18 @@ class Table:
     """By header, for the columns of payable amounts."""
 
 
-def left_out(request: AuctionRequest) -> dict[str, str]:
+def left_out(request: AuctionRequest, shares: list[dict[str, Any]]) -> dict[str, str]:
     """The bidders whose bids were not admitted, each with the reason."""
+    # The first release's results do not say who was above the reserve.
     reserve = request.reserve_cost and positive(request.reserve_cost, "reserve_cost")
     return {
         bid.bidder: "bid above the reserve"
         for bid in request.bids
         if reserve and bid.exact_cost() > reserve
+    } | {
+        share["bidder"]: f"not among the {request.max_winners:,} cheapest"
+        for share in shares
+        if share.get("left_out") == "max_winners"
     }
 
 
@@ -35,8 +40,9 @@ def costs_of(request: AuctionRequest) -> dict[str, float]:
 
 
 def awards(request: AuctionRequest, result: dict[str, Any], *, reasons: bool = True) -> Table:
-    """One row per bidder. With `reasons`, a last column says why a bidder was left out."""
-    shares, costs, excluded = result["allocations"], costs_of(request), left_out(request)
+    """One row per bidder. With `reasons`, a column says why a bidder was left out."""
+    shares, costs = result["allocations"], costs_of(request)
+    excluded = left_out(request, shares)
     columns: dict[str, list[Cell]] = {
         "bidder": [share["bidder"] for share in shares],
         "cost": [costs[share["bidder"]] for share in shares],
@@ -50,6 +56,8 @@ def awards(request: AuctionRequest, result: dict[str, Any], *, reasons: bool = T
         decimals["payable"] = DECIMALS[request.currency]
     if reasons:
         columns["left_out"] = [excluded.get(share["bidder"]) for share in shares]
+    if request.objective.kind == "least_cost":
+        columns |= {name: [share.get(name) for share in shares] for name in ("capacity", "time")}
     return Table("Awards", list(columns), list(zip(*columns.values(), strict=True)), decimals)
 
 

@@ -1,0 +1,51 @@
+"""What a buyer should know about a result, and could set otherwise next time."""
+
+import math
+from typing import Any
+
+from app.service.exports.tables import left_out
+from app.service.schemas import AuctionRequest
+
+_DEAR = 2
+
+
+def advice(request: AuctionRequest, result: dict[str, Any]) -> list[str]:
+    """Whole sentences, each for a line of its own."""
+    said = [_why_idle(request, result), _why_unassigned(result)]
+    has_terms = request.reserve_cost is not None or request.max_winners is not None
+    if not has_terms and result["total_payment"] > _DEAR * result["total_cost"]:
+        said += [
+            "Nothing capped the pay. Next time, set --reserve-cost or --max-winners before you "
+            "take bids.",
+            "Running these same bids again on new terms is not truthful.",
+        ]
+    return [sentence for sentence in said if sentence]
+
+
+def _why_idle(request: AuctionRequest, result: dict[str, Any]) -> str | None:
+    excluded = left_out(request, result["allocations"])
+    admitted = [share for share in result["allocations"] if share["bidder"] not in excluded]
+    idle = sum(not share["jobs"] for share in admitted)
+    if request.objective.kind != "makespan" or not idle:
+        return None
+    sizes = [job.size for job in request.jobs if job.size]
+    cheapest = min(float(bid.exact_cost()) for bid in request.bids)
+    if math.isclose(max(sizes) * cheapest, result["objective_value"]):
+        reason = "the largest job alone sets the makespan, so more machines would end no sooner"
+    elif len(sizes) < len(admitted):
+        reason = "there are fewer jobs than bidders"
+    else:
+        reason = "no schedule that was searched would end sooner"
+    who = "1 admitted bidder gets" if idle == 1 else f"{idle:,} admitted bidders get"
+    return (
+        f"{who} no work: {reason}.\nNext time, --objective lp_norm or cover would spread the work."
+    )
+
+
+def _why_unassigned(result: dict[str, Any]) -> str | None:
+    if not result.get("unassigned"):
+        return None
+    return (
+        "Unassigned jobs found no room that was worth using at the reserve.\n"
+        "Next time, allow a later deadline or a higher reserve, or admit more bidders."
+    )
