@@ -26,6 +26,7 @@ from app.service.schemas.rounds import (
     RoundPage,
     RoundRequest,
     RoundState,
+    RoundStatus,
     TokenRequest,
 )
 
@@ -81,9 +82,13 @@ async def list_rounds(
     owner: RoundBuyer,
     limit: Annotated[int, Query(ge=1, le=500)] = 50,
     cursor: Cursor = None,
+    status: Annotated[
+        list[RoundStatus] | None,
+        Query(description="Only rounds with this status. Repeat it to allow several."),
+    ] = None,
 ) -> RoundPage:
     """Your rounds, newest first, without their terms."""
-    return await query(rounds.page, owner, limit, cursor)
+    return await query(rounds.page, owner, limit, cursor, status or ())
 
 
 @_routes.get(

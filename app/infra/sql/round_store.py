@@ -8,6 +8,7 @@ that was on its way when the token changed has no effect.
 
 import json
 import re
+from collections.abc import Collection
 from dataclasses import asdict
 from datetime import UTC, datetime
 from typing import Any, TypeAlias
@@ -21,6 +22,7 @@ from app.infra.sql.tables import Now, auctions
 from app.service.ports import Submission
 from app.service.rounds.ports import Draft, Retry, Seat, StoredRound
 from app.service.schemas import Problem
+from app.service.schemas.rounds import RoundStatus
 
 _Row: TypeAlias = sa.Row[*tuple[Any, ...]]
 
@@ -33,6 +35,13 @@ _CLOSED_AT = sa.case(
 )
 _IS_OPEN = _CLOSED_AT.is_(None)
 _IS_DUE = rounds.c.closes_at <= Now()
+# What views.status_of gives, in SQL.
+_STATUS = sa.case(
+    (_IS_OPEN, "open"),
+    (rounds.c.error.is_not(None), "failed"),
+    (auctions.c.status.in_(("done", "failed", "cancelled")), auctions.c.status),
+    else_="running",
+)
 _BID_COUNT = sa.select(sa.func.count(seats.c.bid)).where(seats.c.round_id == rounds.c.id)
 _ROUNDS = sa.select(
     rounds,
@@ -95,9 +104,10 @@ class SqlRoundStore:
         return rows[0].terms_digest if rows else None
 
     def page(
-        self, owner: str, limit: int, cursor: str | None
+        self, owner: str, limit: int, cursor: str | None, statuses: Collection[RoundStatus] = ()
     ) -> tuple[list[StoredRound], str | None]:
-        newest = _ROUNDS.where(rounds.c.owner == owner).order_by(rounds.c.number.desc())
+        wanted = _ROUNDS.where(_STATUS.in_(statuses)) if statuses else _ROUNDS
+        newest = wanted.where(rounds.c.owner == owner).order_by(rounds.c.number.desc())
         older = newest.where(rounds.c.number < int(cursor)) if cursor else newest
         rows = self._read(older.limit(limit + 1))
         next_cursor = str(rows[limit - 1].number) if len(rows) > limit else None

@@ -1,6 +1,7 @@
 """What buyers and bidders can do with sealed rounds. Every method blocks."""
 
 import logging
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -13,7 +14,7 @@ from app.service.rounds.ports import RoundStore, Seat, StoredRound
 from app.service.rounds.terms import check_bid, check_closing_time, pose_auction
 from app.service.rounds.tokens import hash_token
 from app.service.schemas import Price, Problem
-from app.service.schemas.rounds import PlacedBid, RoundPage, RoundState
+from app.service.schemas.rounds import PlacedBid, RoundPage, RoundState, RoundStatus
 
 log = logging.getLogger(__name__)
 
@@ -52,8 +53,10 @@ class Rounds:
                 "Authorization",
             )
 
-    def page(self, owner: str, limit: int, cursor: str | None) -> RoundPage:
-        found, next_cursor = self.store.page(owner, limit, cursor)
+    def page(
+        self, owner: str, limit: int, cursor: str | None, statuses: Collection[RoundStatus] = ()
+    ) -> RoundPage:
+        found, next_cursor = self.store.page(owner, limit, cursor, statuses)
         return RoundPage(items=list(map(views.summary_for_buyer, found)), next_cursor=next_cursor)
 
     def state_for_buyer(self, owner: str, round_id: str) -> RoundState:

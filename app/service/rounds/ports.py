@@ -6,12 +6,14 @@ Each step is one transaction that any server may attempt and only one can commit
 once a round is frozen, so the slow work of posing its auction holds no lock.
 """
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Protocol
 
 from app.service.ports import Submission
 from app.service.schemas import Problem, Status
+from app.service.schemas.rounds import RoundStatus
 
 
 @dataclass(frozen=True)
@@ -96,9 +98,9 @@ class RoundStore(Protocol):
         """That of the round which started this auction, if one did."""
 
     def page(
-        self, owner: str, limit: int, cursor: str | None
+        self, owner: str, limit: int, cursor: str | None, statuses: Collection[RoundStatus] = ()
     ) -> tuple[list[StoredRound], str | None]:
-        """The owner's rounds, newest first, and the cursor of the next page."""
+        """The owner's rounds, newest first, and the next page's cursor. No statuses means all."""
 
     def jobs(self, round_id: str) -> bytes | None: ...
 

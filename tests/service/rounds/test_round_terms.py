@@ -99,3 +99,16 @@ def test_rounds_are_listed_newest_first_in_pages(client):
     first = client.get("/v1/rounds", params={"limit": 2}).json()
     second = client.get("/v1/rounds", params={"limit": 1, "cursor": first["next_cursor"]}).json()
     assert [item["id"] for item in first["items"] + second["items"]] == [newest, middle, oldest]
+
+
+def test_rounds_are_listed_by_status(clients):
+    client = clients[0]
+    made = {"open": Round(client), "failed": Round(client), "done": Round(client).with_bids()}
+    for status in ("failed", "done"):
+        made[status].close()
+    for statuses in (["open"], ["failed"], ["done"], ["open", "done"], ["running", "cancelled"]):
+        items = client.get("/v1/rounds", params={"status": statuses}).json()["items"]
+        assert {item["status"] for item in items} <= set(statuses)
+        listed = {item["id"] for item in items}
+        assert {name for name in made if made[name].id in listed} == set(statuses) & set(made)
+    assert client.get("/v1/rounds", params={"status": "opne"}).status_code == 422
