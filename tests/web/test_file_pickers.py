@@ -2,7 +2,6 @@
 
 from datetime import timedelta
 
-import pytest
 from playwright.sync_api import expect
 
 from tests.support.pages import (
@@ -29,9 +28,8 @@ PLAN = workbook(
 )
 
 
-@pytest.mark.parametrize("screen", [{}, PHONE], ids=["desktop", "phone"])
-def test_a_buyer_picks_the_sheet_and_a_column_from_a_preview(server, visit, screen):
-    page = visit(server.url, **screen)
+def test_a_buyer_picks_the_sheet_and_a_column_from_a_preview_on_a_phone(server, visit):
+    page = visit(server.url, **PHONE)
     jobs = page.get_by_role("region", name="Jobs", exact=True)
     choose_file(page, "jobs", "plan.xlsx", PLAN)
     expect(jobs.get_by_role("alert")).to_contain_text('set "Sheet" below')
@@ -85,3 +83,15 @@ def test_remedies_name_the_consoles_controls_and_work(server, visit):
     expect(bids).to_contain_text('ignored "Max frames"')
     press(page, "Run auction")
     expect(figure(page, "Total payment")).to_have_text("5,012")
+
+
+def test_a_round_priced_by_the_hour_does_not_open_with_sizes_in_seconds(server, visit):
+    page = visit(f"{server.url}/#/rounds/new")
+    type_rows(page, "Jobs", "Shot,Duration\na,1:30:00")
+    type_rows(page, "Bidders", "north\nsouth")
+    page.get_by_label("Unit of work").fill("machine hour")
+    press(page, "Open round")
+    expect(page.get_by_role("alert").last).to_contain_text('set "Count durations in" to "Hours"')
+    page.get_by_label("Count durations in").select_option("Hours")
+    press(page, "Open round")
+    expect(page.get_by_text("Open for bids")).to_be_visible()

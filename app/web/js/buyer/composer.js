@@ -11,7 +11,7 @@ import { keepTokens } from "./links.js";
 import { optionsCard } from "./options.js";
 import { formOf } from "./round-copy.js";
 import { call } from "./service.js";
-import { Source } from "./source.js";
+import { requireWorkUnit, Source } from "./source.js";
 
 const jobs = new Source("jobs");
 const bids = new Source("bids");
@@ -30,6 +30,7 @@ let unanswered = null;
 /** Post the form. Sending it again after a lost answer starts nothing twice. */
 async function post(path, fields, wait) {
   const json = { ...fields, ...labels.read() };
+  requireWorkUnit(json.work_unit);
   const body = JSON.stringify(json);
   if (unanswered?.body !== body)
     unanswered = { body, retryKey: crypto.getRandomValues(new Uint32Array(4)).join("-") };

@@ -38,20 +38,33 @@ const KINDS = {
 
 const hasBoth = (bid) => "cost" in bid && "speed" in bid;
 
+const TIME_UNITS = {
+  seconds: /\b(s|secs?|seconds?|sekunden?)\b/i,
+  minutes: /\b(mins?|minute[ns]?)\b/i,
+  hours: /\b(h|hrs?|hours?|std|stunden?|heures?|horas?)\b/i,
+};
+
 // What each panel has read, since the sizes and the costs must agree on their unit of time.
 const readings = {};
 const unitClash = notice("warn");
 
 /** What is wrong with the units, if anything, and whether a choice under the jobs would mend it. */
-function compareUnits() {
-  const [sizes, costs] = [readings.jobs?.time_unit, readings.bids?.time_unit];
+function compareUnits(costs = readings.bids?.time_unit) {
+  const sizes = readings.jobs?.time_unit;
   if (!sizes || !costs || sizes === costs) return {};
-  const canMend = readings.jobs.has_durations && ["seconds", "minutes", "hours"].includes(costs);
+  const canMend = readings.jobs.has_durations && costs in TIME_UNITS;
   const remedy = canMend
     ? `Under the jobs, set "Count durations in" to "${costs[0].toUpperCase()}${costs.slice(1)}".`
     : "Nothing was converted, and payments are right only if both use one unit.";
   const clash = `The sizes are in ${sizes}, but the costs are per ${costs.slice(0, -1)}. ${remedy}`;
   return { clash, canMend };
+}
+
+/** Refuse durations that were counted in another unit than the one that bidders will price. */
+export function requireWorkUnit(name = "") {
+  const unit = Object.keys(TIME_UNITS).find((each) => TIME_UNITS[each].test(name));
+  const { clash, canMend } = unit ? compareUnits(unit) : {};
+  if (canMend) throw new Error(clash);
 }
 
 export class Source {
