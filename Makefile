@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --constraint constraints.txt
 
-.PHONY: run test lint format bench clients openapi pins
+.PHONY: run test lint format bench clients openapi pins image-check
 
 # make run ARGS="--port 9000"
 run: .venv/run.stamp
@@ -32,6 +32,12 @@ clients: .venv/dev.stamp
 
 openapi: .venv/run.stamp
 	$(BIN)/python -m app.api.openapi
+
+# Builds the image, and runs a tender through its API and its worker. See docs/deploy.md.
+ENGINE ?= $(shell docker info >/dev/null 2>&1 && echo docker || echo buildah)
+image-check: .venv/dev.stamp
+	docker/build-image.sh $(ENGINE)
+	CI=true ENGINE=$(ENGINE) $(BIN)/pytest tests/deploy/check_image.py
 
 # Pins every dependency at its newest version.
 pins:

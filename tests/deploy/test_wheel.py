@@ -1,19 +1,15 @@
 """The wheel, built from only the files that the Dockerfile copies."""
 
-import re
-import shutil
+import json
 import subprocess
-import sys
 import zipfile
+from contextlib import closing
 
 import pytest
 
-from tests.support.service import CHECKOUT
-
-
-def copied_into_the_image():
-    lines = re.findall(r"^COPY (?!--from)(.+) \S+$", (CHECKOUT / "Dockerfile").read_text(), re.M)
-    return [name for line in lines for name in line.split()]
+from tests.deploy.stack import run_a_tender, running_stack
+from tests.support.installs import CHECKOUT, CleanInstall, build_wheel, copied_into_the_image
+from tests.support.service import COMPILE_SECONDS, Command
 
 
 def files_in(folder):
@@ -26,19 +22,7 @@ def files_in(folder):
 
 @pytest.fixture(scope="module")
 def wheel(tmp_path_factory):
-    source = tmp_path_factory.mktemp("source")
-    ignored = shutil.ignore_patterns("__pycache__")
-    shutil.copy(CHECKOUT / ".gitignore", source)  # Outside Docker, the build honours it.
-    for name in copied_into_the_image():
-        if (CHECKOUT / name).is_dir():
-            shutil.copytree(CHECKOUT / name, source / name, ignore=ignored)
-        else:
-            shutil.copy(CHECKOUT / name, source)
-    command = [sys.executable, "-m", "build", "--wheel", "--no-isolation"]
-    built = subprocess.run(command, cwd=source, capture_output=True, text=True)
-    assert built.returncode == 0, built.stdout + built.stderr
-    [path] = source.glob("dist/*.whl")
-    with zipfile.ZipFile(path) as archive:
+    with zipfile.ZipFile(build_wheel(tmp_path_factory.mktemp("source"))) as archive:
         yield archive
 
 
@@ -65,3 +49,16 @@ def test_docker_sends_the_builder_what_is_copied_and_no_more():
     rules = (CHECKOUT / ".dockerignore").read_text().splitlines()
     assert "*" in rules
     assert {rule[1:] for rule in rules if rule.startswith("!")} == set(copied_into_the_image())
+
+
+def test_the_wheel_alone_runs_the_whole_stack(wheel, tmp_path, redis_server, postgres_url):
+    install = CleanInstall(wheel.filename, tmp_path / "environment")
+    install.copy_kernels()
+    without_tools = subprocess.run([install.python, "-Ic", "import pytest"], capture_output=True)
+    assert b"No module named 'pytest'" in without_tools.stderr
+
+    with running_stack(install, redis_server, postgres_url) as server:
+        (tmp_path / "record.json").write_text(json.dumps(run_a_tender(server.client)))
+
+    with closing(Command("verify", tmp_path / "record.json", install=install)) as verify:
+        assert verify.process.wait(COMPILE_SECONDS) == 0, verify.log()

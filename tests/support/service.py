@@ -4,7 +4,6 @@ import json
 import os
 import re
 import subprocess
-import sys
 import tempfile
 from contextlib import suppress
 from pathlib import Path
@@ -12,9 +11,11 @@ from pathlib import Path
 import httpx
 import psutil
 
+from tests.support.installs import CHECKOUT, Checkout
 from tests.support.processes import wait_until
 
-CHECKOUT = Path(__file__).parents[2]
+__all__ = ["CHECKOUT", "COMPILE_SECONDS", "KEYS", "Command", "Server", "Worker", "environment"]
+
 KEYS = ("key-of-the-first-buyer", "key-of-the-second-buyer")
 COMPILE_SECONDS = 600
 
@@ -24,22 +25,25 @@ def environment(**settings):
     inherited = {
         name: text for name, text in os.environ.items() if not name.startswith("TRUESPAN_")
     }
-    chosen = {f"TRUESPAN_{name.upper()}": str(value) for name, value in settings.items()}
-    return inherited | chosen
+    return inherited | _variables(settings)
+
+
+def _variables(settings):
+    return {f"TRUESPAN_{name.upper()}": str(value) for name, value in settings.items()}
 
 
 class Command:
     """A running command. With `faults`, its solvers obey `tests.support.faults`."""
 
-    def __init__(self, *arguments, faults=False, **settings):
-        module = "tests.support.faults" if faults else "app.cli.main"
+    def __init__(self, *arguments, faults=False, install=None, variables=None, **settings):
+        install = install or Checkout()
         self.settings = settings
         with tempfile.NamedTemporaryFile(prefix="truespan-", suffix=".log", delete=False) as log:
             self._log = Path(log.name)
             self.process = subprocess.Popen(
-                [sys.executable, "-m", module, *arguments],
-                env=environment(**settings),
-                cwd=CHECKOUT,
+                [*install.command(faults, _variables(settings)), *arguments],
+                env=environment(**settings) | (variables or {}),
+                cwd=install.folder,
                 stdout=log,
                 stderr=log,
             )
@@ -96,9 +100,16 @@ class Server(Command):
             self.client = self.client_with(self.settings.get("api_keys", "").split(",")[0])
         return self
 
-    def wait_ready(self):
+    def wait_ready(self, *workers):
+        """Wait for /readyz, and fail at once if one of these workers exits meanwhile."""
+
+        def is_ready():
+            for worker in workers:
+                assert worker.process.poll() is None, f"a worker exited:\n{worker.log()}"
+            return self.client.get("/readyz").is_success
+
         self.wait_listening()
-        wait_until(lambda: self.client.get("/readyz").is_success, "/readyz", COMPILE_SECONDS)
+        wait_until(is_ready, "/readyz", COMPILE_SECONDS)
         return self
 
     def client_with(self, token=None):
