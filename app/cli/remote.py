@@ -8,12 +8,14 @@ import uuid
 from typing import Any
 
 import httpx
+from socksio import SOCKSError
 
 from app.cli.terminal import BAD_INPUT, FAILED, CommandError, Progress, say
 from app.service.json_text import to_json
 
 KEY_VARIABLE = "TRUESPAN_API_KEY"
 
+_PROXY_VARIABLES = "ALL_PROXY, HTTPS_PROXY or HTTP_PROXY"
 _PATIENCE_SECONDS = 90.0
 _PAUSE_SECONDS = 1.0
 _TRANSIENT = (429, 502, 503, 504)
@@ -30,12 +32,7 @@ class RemoteAuction:
         self._idempotency_key = str(uuid.uuid4())
         self._id: str | None = None
         self._may_have_arrived = False
-        self._client = httpx.Client(
-            base_url=address,
-            headers=_authorization(address),
-            timeout=httpx.Timeout(120, connect=10),
-            trust_env=not (address.scheme == "http" and _is_loopback(address.host)),
-        )
+        self._client = _client(address)
 
     def close(self) -> None:
         self._client.close()
@@ -107,10 +104,10 @@ class RemoteAuction:
             self._may_have_arrived = True
             try:
                 reply = self._client.request(method, path, content=body, headers=headers)
-            except httpx.RequestError as error:
+            except (httpx.RequestError, SOCKSError) as error:
                 fault = CommandError(self._unreachable(error), FAILED)
                 is_transient = was_reached or not isinstance(
-                    error, httpx.ConnectError | httpx.ConnectTimeout | httpx.ProxyError
+                    error, httpx.ConnectError | httpx.ConnectTimeout | httpx.ProxyError | SOCKSError
                 )
             else:
                 if reply.is_success:
@@ -123,8 +120,10 @@ class RemoteAuction:
             self._progress.stage("Waiting for the service")
             time.sleep(pause)
 
-    def _unreachable(self, error: httpx.RequestError) -> str:
+    def _unreachable(self, error: Exception) -> str:
         remedy = f"look for auction {self._id} there later" if self._id else "check --url"
+        if isinstance(error, httpx.ProxyError | SOCKSError):
+            remedy = f"check the proxy in {_PROXY_VARIABLES}"
         return f"{self._shown} does not answer ({str(error) or type(error).__name__}); {remedy}"
 
     def _refusal(self, reply: httpx.Response) -> CommandError:
@@ -156,6 +155,29 @@ def _address(url: str) -> httpx.URL:
     except httpx.InvalidURL:
         pass
     raise CommandError("--url: is not a web address; give one such as http://127.0.0.1:8000")
+
+
+def _client(address: httpx.URL) -> httpx.Client:
+    headers = _authorization(address)
+    if headers and address.userinfo:  # httpx would send these in place of the key.
+        say(f"the user and password in --url are ignored, since {KEY_VARIABLE} is set")
+        address = address.copy_with(userinfo=b"")
+    try:
+        return httpx.Client(
+            base_url=address,
+            headers=headers,
+            timeout=httpx.Timeout(120, connect=10),
+            trust_env=not (address.scheme == "http" and _is_loopback(address.host)),
+        )
+    except (ValueError, httpx.InvalidURL):  # Their messages may quote the proxy's password.
+        raise CommandError(
+            f"{_PROXY_VARIABLES}: is not a usable proxy; give an http://, https://, socks5:// or "
+            "socks5h:// address, or unset it"
+        ) from None
+    except OSError:
+        raise CommandError(
+            "SSL_CERT_FILE: names no readable certificates; correct it, or unset it"
+        ) from None
 
 
 def _authorization(address: httpx.URL) -> dict[str, str]:

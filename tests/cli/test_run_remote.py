@@ -1,11 +1,13 @@
 """truespan run --url, against live services."""
 
 import json
+import os
 import signal
 import socket
 import subprocess
 import sys
-from contextlib import closing
+import threading
+from contextlib import closing, suppress
 from pathlib import Path
 
 import httpx
@@ -57,6 +59,38 @@ def test_a_wrong_address_is_named(truespan, faulty_server):
         not_listening.bind(("127.0.0.1", 0))
         url = f"http://127.0.0.1:{not_listening.getsockname()[1]}"
         assert f"{url} does not answer" in truespan(f"run auction.json --url {url}", 1).stderr
+
+
+def test_a_user_in_the_address_does_not_displace_the_key(truespan, keyed_server):
+    url = keyed_server.url.replace("//", "//someone:hunter2@")
+
+    ran = truespan(f"run auction.json --url {url}", env={"TRUESPAN_API_KEY": KEYS[0]})
+
+    assert "the user and password in --url are ignored" in ran.stderr
+    assert "hunter2" not in ran.output
+
+
+@pytest.mark.parametrize(
+    ("scheme", "exit_code", "words"),
+    [("socks5", 1, "check the proxy in ALL_PROXY"), ("socks4", 2, "is not a usable proxy")],
+)
+def test_a_socks_proxy_that_fails_is_named(truespan, monkeypatch, scheme, exit_code, words):
+    def answer_in_another_protocol():
+        with suppress(OSError), proxy.accept()[0] as connection:
+            connection.recv(100)
+            connection.sendall(b"HTTP/1.1 400 Bad Request\r\n\r\n")
+
+    for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
+        monkeypatch.delenv(name)
+    with socket.create_server(("127.0.0.1", 0)) as proxy:
+        threading.Thread(target=answer_in_another_protocol, daemon=True).start()
+        address = f"127.0.0.1:{proxy.getsockname()[1]}"
+        variables = {"ALL_PROXY": f"{scheme}://someone:hunter2@{address}"}
+
+        failed = truespan(f"run auction.json --url https://{address}", exit_code, env=variables)
+
+    assert words in " ".join(failed.stderr.split())
+    assert "hunter2" not in failed.output
 
 
 def test_ctrl_c_cancels_the_auction_on_the_service(truespan, faulty_server, tmp_path):
