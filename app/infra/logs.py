@@ -2,14 +2,24 @@
 
 import json
 import logging
+import os
 import re
+import select
+import sys
+import threading
+import time
 import traceback
 from datetime import UTC, datetime
 
 from app.service.tracing import request_id
 
+log = logging.getLogger(__name__)
+
 _NOT_EXTRA = {*vars(logging.makeLogRecord({})), "message", "asctime"}
 _FRAME = re.compile(r'^  File "(.+)", line (\d+), in (.+)$', re.MULTILINE)
+_TRACEBACK_LINE = re.compile(r"^(?: .*|Traceback \(most recent call last\):)$\n?", re.MULTILINE)
+_BURST_SECONDS = 0.1
+_BURST_BYTES = 65_536
 
 
 class JsonFormatter(logging.Formatter):
@@ -29,15 +39,43 @@ class JsonFormatter(logging.Formatter):
         if record.exc_info and (error := record.exc_info[1]):
             line["exception"] = type(error).__name__
             # The text holds the frames of a solver's process too.
-            frames = _FRAME.findall("".join(traceback.format_exception(error)))
-            line["frames"] = [f"{file}:{number} {function}" for file, number, function in frames]
+            line["frames"] = _frames_in("".join(traceback.format_exception(error)))
         return json.dumps(line, default=str)
 
 
 def configure_logging(level: str) -> None:
     """The level applies to Truespan's own lines. Libraries log only their warnings."""
+    if os.name == "posix" and sys.stderr and sys.stderr is sys.__stderr__:
+        _log_raw_output()
     handler = logging.StreamHandler()
     handler.setFormatter(JsonFormatter())
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
     logging.captureWarnings(True)
     logging.getLogger("app").setLevel(level.upper())
+
+
+def _log_raw_output() -> None:
+    """Turn what solver processes and C libraries write to standard error into log lines.
+
+    A solver that fails to import prints its traceback before any code of ours runs in it. So the
+    descriptor that it inherits becomes a pipe, and `sys.stderr` keeps the real one.
+    """
+    real, (reading, writing) = os.dup(2), os.pipe()
+    sys.stderr = open(real, "w", 1, sys.stderr.encoding, "backslashreplace")  # noqa: SIM115
+    os.dup2(writing, 2)
+    os.close(writing)
+    threading.Thread(target=_relay, args=[reading], name="raw-output", daemon=True).start()
+
+
+def _relay(descriptor: int) -> None:
+    while select.select([descriptor], [], []):
+        time.sleep(_BURST_SECONDS)  # A traceback comes in many writes.
+        if not (text := os.read(descriptor, _BURST_BYTES).decode(errors="replace")):
+            return
+        if frames := _frames_in(text):
+            text = _TRACEBACK_LINE.sub("", text)
+        log.warning("output on standard error", extra={"text": text.strip(), "frames": frames})
+
+
+def _frames_in(text: str) -> list[str]:
+    return [f"{file}:{number} {function}" for file, number, function in _FRAME.findall(text)]

@@ -4,6 +4,7 @@ import gc
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from ctypes import c_double
 
@@ -36,6 +37,8 @@ def solve(auction: core.Auction, topology: core.Topology, threads: int) -> bytes
 def warm_up() -> None:
     core.warm_up()
     gc.freeze()  # Or some auction would wait while the collector walks all of numba.
+    # The parent logs what is written there, and from now on an error's text might quote a bid.
+    sys.stderr = open(os.devnull, "w")  # noqa: SIM115
 
 
 def _report(share: float) -> None:
