@@ -6,6 +6,8 @@ A spawned process imports its parent's main module, which is how the patch reach
     crash       die
     hog         take a gigabyte, and wait
     raise       raise an error that quotes the bids
+
+While the file named in SOLVERS_FAIL_WHILE exists, a new solver fails at an import.
 """
 
 import os
@@ -38,6 +40,8 @@ def _solve_with_faults(auction, *, progress, **options):
 
 
 if __name__ == "__mp_main__":
+    if os.path.exists(os.environ.get("SOLVERS_FAIL_WHILE", "")):
+        import a_package_that_was_removed  # noqa: F401
     core.solve = _solve_with_faults
 
 if __name__ == "__main__":
