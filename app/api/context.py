@@ -1,15 +1,15 @@
 """How routes reach the service's blocking parts without blocking the event loop."""
 
 import asyncio
-import contextvars
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from typing import Annotated, TypeVar, TypeVarTuple
 
 from fastapi import Depends, FastAPI, Request
 
+from app.api.threads import FairThreads
 from app.infra.runtime import Runtime
-from app.service.errors import UnavailableError
+from app.service.commits import CommitPermit, commit_permit
+from app.service.errors import OutcomeUnknownError, UnavailableError
 
 Value = TypeVar("Value")
 Arguments = TypeVarTuple("Arguments")
@@ -17,10 +17,10 @@ Arguments = TypeVarTuple("Arguments")
 _QUERY_TIMEOUT_SECONDS = 20
 _LARGE_BODY_BYTES = 256 * 1024
 
-_queries = ThreadPoolExecutor(16, "query")
+_queries = FairThreads(16, "query")
 # Small bodies never wait behind large ones, and few large ones are unpacked in memory at once.
-_small_bodies = ThreadPoolExecutor(4, "small-body")
-_large_bodies = ThreadPoolExecutor(1, "large-body")
+_small_bodies = FairThreads(4, "small-body")
+_large_bodies = FairThreads(1, "large-body")
 
 
 def runtime_of(app: FastAPI) -> Runtime:
@@ -37,22 +37,38 @@ Service = Annotated[Runtime, Depends(_runtime)]
 
 
 async def query(function: Callable[[*Arguments], Value], *args: *Arguments) -> Value:
-    """Call something that uses the database. One that has frozen counts as an outage."""
+    """Call something that uses the database. One that has frozen counts as an outage.
+
+    After a plain `UnavailableError` the call has stored nothing, and never will. If it may have,
+    the error is an `OutcomeUnknownError`.
+    """
+    permit = CommitPermit()
+
+    def call() -> Value:
+        commit_permit.set(permit)
+        return function(*args)
+
+    answer = asyncio.wrap_future(_queries.submit(call))
     try:
-        async with asyncio.timeout(_QUERY_TIMEOUT_SECONDS):
-            return await _call_in(_queries, function, *args)
-    except TimeoutError:
-        raise UnavailableError("The database did not answer in time; try again shortly.") from None
+        await asyncio.wait([answer], timeout=_QUERY_TIMEOUT_SECONDS)
+        permit.withdraw()
+        if permit.used and not answer.done():  # It is too late to stop it, so see how it ends.
+            await asyncio.wait([answer], timeout=_QUERY_TIMEOUT_SECONDS)
+        if not answer.done():
+            raise UnavailableError("The database did not answer in time; try again shortly.")
+        return answer.result()
+    except UnavailableError:
+        if permit.used:
+            raise OutcomeUnknownError(
+                "The database did not confirm the change, which may have been stored; "
+                "read it back before you rely on it or repeat it."
+            ) from None
+        raise
+    finally:
+        answer.cancel()
 
 
 async def compute(size: int, function: Callable[[*Arguments], Value], *args: *Arguments) -> Value:
     """Call something that parses or writes about `size` bytes of JSON."""
     threads = _large_bodies if size > _LARGE_BODY_BYTES else _small_bodies
-    return await _call_in(threads, function, *args)
-
-
-async def _call_in(
-    threads: ThreadPoolExecutor, function: Callable[[*Arguments], Value], *args: *Arguments
-) -> Value:
-    context = contextvars.copy_context()
-    return await asyncio.wrap_future(threads.submit(lambda: context.run(function, *args)))
+    return await asyncio.wrap_future(threads.submit(lambda: function(*args)))

@@ -23,9 +23,9 @@ def build_document(generated: Json) -> Json:
     document = deepcopy(generated)
     schemas = document["components"]["schemas"]
     for path, operations in document["paths"].items():
-        for operation in operations.values():
+        for method, operation in operations.items():
             _name_body_schema(operation, schemas)
-            _add_errors(path, operation)
+            _add_errors(path, method, operation)
             _drop_null_parameters(operation)
             if "security" in operation and not path.startswith(_BIDDERS_PATHS):
                 operation["security"].append({})  # A service without keys asks buyers for none.
@@ -49,7 +49,7 @@ def _name_body_schema(operation: Json, schemas: Json) -> None:
             content["example"] = schema["examples"][0]
 
 
-def _add_errors(path: str, operation: Json) -> None:
+def _add_errors(path: str, method: str, operation: Json) -> None:
     responses = operation["responses"]
     kinds: list[type[errors.ServiceError]] = [errors.ForbiddenError]
     if "application/json" in responses.get("422", {}).get("content", {}):
@@ -59,6 +59,8 @@ def _add_errors(path: str, operation: Json) -> None:
         kinds += _BODY_ERRORS
     if path.startswith("/v1/"):
         kinds += [errors.UnauthorizedError, errors.UnavailableError]
+        if method != "get":
+            kinds.append(errors.OutcomeUnknownError)
     implied = {str(status): response for status, response in problems(*kinds).items()}
     operation["responses"] = dict(sorted((implied | responses).items()))
 

@@ -136,10 +136,16 @@ class CrashedError(InternalError):
 
 
 class UnavailableError(ServiceError):
-    """The database or the workers are out of reach. Try again after `Retry-After` seconds."""
+    """The database or the workers cannot serve now. Try again after `Retry-After` seconds."""
 
     status, name = 503, "unavailable"
     headers: ClassVar[dict[str, str]] = {"Retry-After": "2"}
+
+
+class OutcomeUnknownError(UnavailableError):
+    """The database fell silent while it stored the change, which may or may not have been made."""
+
+    status, name = 504, "outcome-unknown"
 
 
 class StartupError(Exception):

@@ -1,54 +1,60 @@
 """Connections to SQLite or PostgreSQL, with the same guarantees from both."""
 
 import logging
-import sqlite3
+import math
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
-from pathlib import Path
 
 import sqlalchemy as sa
 
-from app.infra.sql import migrations
+from app.infra.sql import migrations, sqlite
+from app.service.commits import CommitPermit, commit_permit
 from app.service.errors import StartupError, UnavailableError
 from app.service.settings import Settings
 
 log = logging.getLogger(__name__)
 
 _BUSY_SECONDS = 10
+_POOL = {"pool_size": 8, "max_overflow": 8, "pool_timeout": _BUSY_SECONDS, "pool_use_lifo": True}
 _OUTAGES = (sa.exc.OperationalError, sa.exc.InterfaceError, sa.exc.TimeoutError)
-_UNAVAILABLE = "The database is out of reach; try again shortly."
-_POSTGRESQL_TIMEOUTS = {
-    "connect_timeout": "3",
-    "tcp_user_timeout": "10000",
-    "keepalives_idle": "5",
-    "keepalives_interval": "2",
-    # The second frees the locks of a machine that vanished in the middle of a transaction.
-    "options": "-c statement_timeout=30s -c idle_in_transaction_session_timeout=30s",
+_UNREACHABLE = "is out of reach"
+_READ_ONLY = "is read-only"
+_FULL = "cannot write, and its disk may be full"
+# By PostgreSQL's SQLSTATE, or by SQLite's name for the error.
+_REFUSALS = {
+    "25006": _READ_ONLY,
+    "42501": "denies Truespan's user a privilege",
+    "53100": _FULL,
+    "SQLITE_READONLY": _READ_ONLY,
+    "SQLITE_READONLY_DBMOVED": _READ_ONLY,
+    "SQLITE_FULL": _FULL,
+    "SQLITE_IOERR_WRITE": _FULL,
 }
 
 
 class Database:
-    """Use `read` and `write`, which turn an outage into `UnavailableError`."""
+    """Use `read` and `write`, which turn an outage into `UnavailableError`.
+
+    A database that is read-only or full counts as an outage too.
+    """
 
     def __init__(self, settings: Settings) -> None:
-        url = _url(settings)
-        self._sqlite_file = Path(url.database or "") if url.drivername == "sqlite" else None
         self._sqlite_writer = threading.Lock()
-        self._outage: str | None = None
-        self.engine = sa.create_engine(
-            url,
-            hide_parameters=True,
-            pool_size=8,
-            max_overflow=8,
-            pool_timeout=_BUSY_SECONDS,
-            pool_use_lifo=True,
-            pool_pre_ping=not self._sqlite_file,
-            connect_args={"timeout": _BUSY_SECONDS} if self._sqlite_file else {},
-        )
-        if self._sqlite_file:
-            sa.event.listen(self.engine, "connect", _configure_sqlite)
+        self._cause: str | None = None
+        self._fault: str | None = None
+        self.failed_at = -math.inf
+        """When it last failed, by `time.monotonic`."""
+        if settings.database_url is None:
+            file = settings.data_dir.expanduser() / "truespan.db"
+            self.engine = sqlite.make_engine(file, _BUSY_SECONDS, hide_parameters=True, **_POOL)
+        else:
+            from app.infra.sql import postgresql  # psycopg is slow to import.
+
+            file, url = None, settings.database_url.get_secret_value()
+            self.engine = postgresql.make_engine(url, hide_parameters=True, **_POOL)
+        self._sqlite_file = file
 
     @contextmanager
     def read(self) -> Iterator[sa.Connection]:
@@ -57,23 +63,19 @@ class Database:
             with self.engine.connect() as connection:
                 yield connection
         except sa.exc.SQLAlchemyError as error:
-            if not (isinstance(error, _OUTAGES) or getattr(error, "connection_invalidated", False)):
-                raise
-            cause = str(getattr(error, "orig", error)).partition("\n")[0]
-            if self._outage is None:
-                log.warning("the database is out of reach", extra={"cause": cause})
-            self._outage = cause
-            raise UnavailableError(_UNAVAILABLE) from None
-        if self._outage is not None:
-            self._outage = None
-            log.info("the database is back")
+            if fault := _fault_behind(error):
+                raise self._note(fault, error) from None
+            raise
+        if self._fault == _UNREACHABLE:
+            self._note_recovery()
 
     def write(self, *, durable: bool = True) -> AbstractContextManager[sa.Connection]:
         """A transaction. On SQLite it excludes all other writers from its start.
 
         Without `durable`, a power cut may undo the commit: for what can be worked out again.
+        A durable one is rolled back if the caller's `commit_permit` has been withdrawn.
         """
-        return self._write_sqlite(durable) if self._sqlite_file else self._write()
+        return self._write_sqlite(durable) if self._sqlite_file else self._write(durable)
 
     def ping(self) -> None:
         with self.read() as connection:
@@ -82,38 +84,69 @@ class Database:
     def migrate(self, patience_seconds: float = 30) -> None:
         """Create or upgrade the schema, waiting a while for a database that is still starting."""
         if self._sqlite_file:
-            _create_privately(self._sqlite_file)
+            sqlite.prepare(self._sqlite_file)
         deadline = time.monotonic() + patience_seconds
         while True:
             try:
-                with self.write() as connection:
-                    return migrations.upgrade(connection)
+                return self._migrate()
             except UnavailableError:
-                if time.monotonic() > deadline:
-                    raise self._cannot_open(self._outage) from None
+                if time.monotonic() > deadline or self._fault in _REFUSALS.values():
+                    raise self._cannot_open(self._cause) from None
                 time.sleep(0.25)
             except sa.exc.DatabaseError as error:
-                raise self._cannot_open(str(error.orig).partition("\n")[0]) from None
+                raise self._cannot_open(_first_line(error)) from None
 
     def close(self) -> None:
         self.engine.dispose()
+
+    def _migrate(self) -> None:
+        with self.write() as connection:
+            if not self._sqlite_file:
+                from app.infra.sql import postgresql
+
+                postgresql.require_utf8(connection)
+            migrations.upgrade(connection)
 
     def _cannot_open(self, cause: str | None) -> StartupError:
         place = self._sqlite_file or "TRUESPAN_DATABASE_URL"
         return StartupError(f"Cannot open the database ({cause}); check {place}.")
 
+    def _note(self, fault: str, error: sa.exc.SQLAlchemyError) -> UnavailableError:
+        self._cause, self.failed_at = _first_line(error), time.monotonic()
+        if fault != self._fault:
+            self._fault = fault
+            log.warning("the database %s", fault, extra={"cause": self._cause})
+        if fault == _READ_ONLY and not self._sqlite_file:
+            self.engine.dispose()  # After a failover, only new connections find the new primary.
+        return UnavailableError(f"The database {fault}; try again shortly.")
+
+    def _note_recovery(self) -> None:
+        self._fault = None
+        log.info("the database is back")
+
     @contextmanager
-    def _write(self) -> Iterator[sa.Connection]:
-        with self.read() as connection, connection.begin():
+    def _write(self, durable: bool) -> Iterator[sa.Connection]:
+        permit = (commit_permit.get() if durable else None) or CommitPermit()
+        with self.read() as connection, connection.begin() as transaction:
             yield connection
+            permit.begin_commit()
+            try:
+                transaction.commit()
+            except sa.exc.DBAPIError as error:
+                if not error.connection_invalidated:
+                    permit.note_refusal()
+                raise
+        # A nearly full disk takes some writes and refuses others, which is still one outage.
+        if self._fault and time.monotonic() > self.failed_at + _BUSY_SECONDS:
+            self._note_recovery()
 
     @contextmanager
     def _write_sqlite(self, durable: bool) -> Iterator[sa.Connection]:
         # SQLite's own lock is waited for by sleeping. This one wakes the next thread at once.
         if not self._sqlite_writer.acquire(timeout=_BUSY_SECONDS):
-            raise UnavailableError(_UNAVAILABLE)
+            raise UnavailableError(f"The database {_UNREACHABLE}; try again shortly.")
         try:
-            with self._write() as connection:
+            with self._write(durable) as connection:
                 connection.exec_driver_sql(f"PRAGMA synchronous={'FULL' if durable else 'NORMAL'}")
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
                 yield connection
@@ -121,33 +154,13 @@ class Database:
             self._sqlite_writer.release()
 
 
-def _url(settings: Settings) -> sa.URL:
-    if settings.database_url is None:
-        return sa.URL.create("sqlite", database=str(settings.data_dir.expanduser() / "truespan.db"))
-    try:
-        url = sa.make_url(settings.database_url.get_secret_value())
-    except (sa.exc.ArgumentError, ValueError):
-        url = None
-    if url is None or url.get_backend_name() not in ("postgres", "postgresql"):
-        raise StartupError(
-            "TRUESPAN_DATABASE_URL: give a URL such as postgresql://user:password@host/truespan, "
-            "or unset it to use SQLite in TRUESPAN_DATA_DIR"
-        )
-    return url.set(drivername="postgresql+psycopg", query={**_POSTGRESQL_TIMEOUTS, **url.query})
+def _fault_behind(error: sa.exc.SQLAlchemyError) -> str | None:
+    """What is wrong with the database, or None if the statement was at fault."""
+    original = getattr(error, "orig", None)
+    code = getattr(original, "sqlstate", None) or getattr(original, "sqlite_errorname", "")
+    is_lost = isinstance(error, _OUTAGES) or getattr(error, "connection_invalidated", False)
+    return _REFUSALS.get(str(code), _UNREACHABLE if is_lost else None)
 
 
-def _create_privately(file: Path) -> None:
-    """The file will hold sealed bids, so other users of the machine may not read it."""
-    try:
-        file.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        file.touch(mode=0o600)
-    except OSError as error:
-        raise StartupError(
-            f"Cannot write {file} ({error.strerror}); set TRUESPAN_DATA_DIR to a writable folder."
-        ) from None
-
-
-def _configure_sqlite(connection: sqlite3.Connection, _: object) -> None:
-    connection.isolation_level = None  # `write` begins transactions, and the driver does not.
-    for pragma in ("journal_mode=WAL", "foreign_keys=ON", "secure_delete=ON"):
-        connection.execute(f"PRAGMA {pragma}")
+def _first_line(error: sa.exc.SQLAlchemyError) -> str:
+    return str(getattr(error, "orig", error)).partition("\n")[0]
