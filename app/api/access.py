@@ -11,12 +11,14 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from starlette.datastructures import Headers
 
 from app.api.context import runtime_of
+from app.api.threads import caller
 from app.service.errors import ForbiddenError, UnauthorizedError
 from app.service.settings import Settings
 
 LOCAL_OWNER = "local"
 
 _HOST = re.compile(r"(?:\[(?P<address>[^\]]+)\]|(?P<name>[^:]+))(?::[0-9]+)?")
+_PROXY_HEADER = re.compile(r"forwarded|via|x-forwarded-.+|x-real-ip|.+-(?:client|connecting)-ip")
 _bearer = HTTPBearer(
     auto_error=False,
     scheme_name="bearer",
@@ -46,6 +48,7 @@ async def _buyer(request: Request, credentials: _Credentials) -> str:
     owner = owner_of(runtime_of(request.app).settings, await _token(credentials))
     if owner is None:
         raise UnauthorizedError("has no valid API key; send `Bearer` and your key", "Authorization")
+    caller.set(owner)
     return owner
 
 
@@ -63,11 +66,18 @@ def is_loopback(host: str) -> bool:
 
 
 def require_local_caller(method: str, headers: Headers) -> None:
-    """Keep web pages away from a service without keys.
+    """Keep web pages and other machines away from a service without keys.
 
     A page can reach loopback by pointing its own name there, which shows in `Host`, or by
-    posting across origins, which shows in `Origin`.
+    posting across origins, which shows in `Origin`. Another machine can reach it through a proxy
+    or a tunnel on this one, which shows in the headers that they add.
     """
+    for name in filter(_PROXY_HEADER.fullmatch, headers):
+        raise ForbiddenError(
+            "shows that the request came through a proxy, whose users would all count as the "
+            "buyer; set TRUESPAN_API_KEYS",
+            name.title(),
+        )
     host = headers.get("host", "")
     parts = _HOST.fullmatch(host)
     if not parts or not is_loopback(parts["address"] or parts["name"]):

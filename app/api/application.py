@@ -13,7 +13,7 @@ from app.api import auctions, health, plans, rounds
 from app.api.console import mount_console
 from app.api.context import runtime_of
 from app.api.document import build_document
-from app.api.middleware import Linger, LocalCallersOnly, Observe
+from app.api.middleware import BehindProxies, Linger, LocalCallersOnly, Observe
 from app.api.problems import handle_errors
 from app.infra.runtime import Runtime
 from app.service.settings import Settings, load_settings
@@ -44,6 +44,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         app.include_router(router)
     mount_console(app)
     handle_errors(app)
+    app.add_middleware(BehindProxies)
     if not runtime.settings.api_keys:
         app.add_middleware(LocalCallersOnly)
     app.add_middleware(Observe, runtime.metrics)

@@ -20,6 +20,7 @@ from app.service.tracing import request_id
 log = logging.getLogger("app.api.requests")
 
 _REQUEST_ID = re.compile(r"[A-Za-z0-9._-]{1,64}")
+_ORIGIN = re.compile(r"^https?://[^/]*/+")
 _PROBES = ("/healthz", "/readyz", "/metrics")
 _LINGER_SECONDS = 5
 
@@ -70,6 +71,29 @@ class Observe:
         log.log(logging.DEBUG if route in _PROBES else logging.INFO, "request", extra=line)
 
 
+class BehindProxies:
+    """Mends two things that the framework gets wrong when a proxy stands in front of it."""
+
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            return await self._app(scope, receive, send)
+        # Several lines of a header mean the same as one list, but routes would read only the first.
+        if len(preferences := Headers(scope=scope).getlist("prefer")) > 1:
+            MutableHeaders(scope=scope)["prefer"] = ", ".join(preferences)
+
+        async def send_relative(message: Message) -> None:
+            # The redirect for a trailing slash names the scheme and host that the proxy used.
+            if message["type"] == "http.response.start" and message["status"] == 307:
+                headers = MutableHeaders(scope=message)
+                headers["Location"] = _ORIGIN.sub("/", headers["Location"])
+            await send(message)
+
+        return await self._app(scope, receive, send_relative)
+
+
 class LocalCallersOnly:
     """Guards a service that has no API keys."""
 
@@ -97,7 +121,7 @@ class Linger:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
-        body_is_pending, refused = scope["method"] in ("POST", "PUT"), False
+        body_is_pending, refused = scope["method"] in ("POST", "PUT", "PATCH"), False
 
         async def receive_tracked() -> Message:
             nonlocal body_is_pending
