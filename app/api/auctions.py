@@ -19,7 +19,7 @@ from app.api.problems import problems
 from app.service.auctions import write_record
 from app.service.errors import ConflictError, NotFoundError, QueueFullError
 from app.service.records.format import Record
-from app.service.schemas import AuctionPage, AuctionRequest, AuctionState
+from app.service.schemas import AuctionPage, AuctionRequest, AuctionState, Status
 
 router = APIRouter(prefix="/v1/auctions", tags=["auctions"])
 
@@ -34,6 +34,10 @@ IdempotencyKey = Annotated[
 ]
 Cursor = Annotated[
     str | None, Query(pattern=r"^[0-9]{1,18}$", description="The last page's `next_cursor`.")
+]
+Statuses = Annotated[
+    list[Status] | None,
+    Query(description="Only auctions with this status. Repeat it to allow several."),
 ]
 
 
@@ -65,9 +69,10 @@ async def list_auctions(
     owner: Buyer,
     limit: Annotated[int, Query(ge=1, le=500)] = 50,
     cursor: Cursor = None,
+    status: Statuses = None,
 ) -> AuctionPage:
     """Your auctions, newest first, without their results."""
-    return await query(service.store.page, owner, limit, cursor)
+    return await query(service.store.page, owner, limit, cursor, status or ())
 
 
 @router.get(

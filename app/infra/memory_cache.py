@@ -21,7 +21,10 @@ class MemoryCache:
         self._building: set[str] = set()
         self._changed = threading.Condition()
 
-    def fetch(self, key: str, build: Callable[[], Topology], check: Check) -> tuple[Topology, bool]:
+    def fetch(
+        self, key: str, build: Callable[[], Topology], check: Check, scope: str = ""
+    ) -> tuple[Topology, bool]:
+        key = f"{scope}:{key}"
         with self._changed:
             while key in self._building:
                 self._changed.wait(_CHECK_SECONDS)

@@ -43,22 +43,25 @@ class RedisCache:
         self._rest_seconds = rest_seconds
         self._resting_until = 0.0
 
-    def fetch(self, key: str, build: Callable[[], Topology], check: Check) -> tuple[Topology, bool]:
-        lock = self._redis.lock(f"{_PREFIX}{key}:lock", self._lock_seconds, thread_local=False)
+    def fetch(
+        self, key: str, build: Callable[[], Topology], check: Check, scope: str = ""
+    ) -> tuple[Topology, bool]:
+        name = f"{_PREFIX}{scope}:{key}" if scope else _PREFIX + key
+        lock = self._redis.lock(f"{name}:lock", self._lock_seconds, thread_local=False)
         if not self._is_resting():
             with self._tolerating_faults():
-                if topology := self._get_or_lock(key, lock, check):
+                if topology := self._get_or_lock(name, key, lock, check):
                     return topology, True
         with self._holding(lock):
             topology = build()
-            self._put(topology)
+            self._put(name, topology)
         return topology, False
 
-    def _get_or_lock(self, key: str, lock: Lock, check: Check) -> Topology | None:
-        while not (topology := self._get(key)):
+    def _get_or_lock(self, name: str, key: str, lock: Lock, check: Check) -> Topology | None:
+        while not (topology := self._get(name, key)):
             if lock.acquire(blocking=False):
                 # The last holder may have stored it since the look above.
-                if topology := self._get(key):
+                if topology := self._get(name, key):
                     lock.release()
                 return topology
             if self._redis.pttl(lock.name) == -1:  # A lock that never expires is not one of ours.
@@ -67,24 +70,24 @@ class RedisCache:
             time.sleep(_POLL_SECONDS)
         return topology
 
-    def _get(self, key: str) -> Topology | None:
-        data = self._redis.get(_PREFIX + key)
+    def _get(self, name: str, key: str) -> Topology | None:
+        data = self._redis.get(name)
         if not isinstance(data, bytes):
             return None
         try:
             return topology_format.decode(data, key)
         except topology_format.CorruptTopologyError as error:
             log.warning("dropped a corrupt topology", extra={"cause": str(error)})
-            self._redis.delete(_PREFIX + key)
+            self._redis.delete(name)
             return None
 
-    def _put(self, topology: Topology) -> None:
+    def _put(self, name: str, topology: Topology) -> None:
         if self._is_resting() or topology.nbytes > self._max_entry_bytes:
             return
         data = topology_format.encode(topology)
         if len(data) <= self._max_entry_bytes:
             with self._tolerating_faults():
-                self._redis.set(_PREFIX + topology.key, data, ex=self._ttl_seconds)
+                self._redis.set(name, data, ex=self._ttl_seconds)
 
     @contextmanager
     def _holding(self, lock: Lock) -> Iterator[None]:

@@ -57,8 +57,7 @@ class Runtime:
             self.store, self.dispatcher, self.runner if is_local else None, self.waiters.wake
         )
         self.rounds = Rounds(SqlRoundStore(self.database, self.store), self.auctions)
-        probe_store = SqlProbeStore(self.database, self.store)
-        self.probes = Probes(probe_store, self.auctions, self.queue, settings.max_queued)
+        self.probes = Probes(SqlProbeStore(self.database, self.store), self.auctions)
         self._solves = is_local or is_worker
         recovery = upkeep.Recovery(self.queue, self.dispatcher, settings.lease_seconds)
         self._chores = [Periodic(recovery.sweep, _RECOVER_SECONDS)]

@@ -20,10 +20,10 @@ import orjson
 from app import core
 from app.core.numbers import SMALLEST, exact
 from app.service.auctions import Auctions
-from app.service.errors import NotFoundError, QueueFullError
+from app.service.errors import NotFoundError
 from app.service.intake import restore
 from app.service.json_text import to_json
-from app.service.ports import AuctionQueue, Evidence, Submission
+from app.service.ports import Evidence, Submission
 from app.service.schemas import Allocation, Bid, CurveStep, Status
 from app.service.schemas.explanations import ExplainedStep, Explanation
 from app.service.stored_plan import StoredPlan, is_same_range
@@ -53,19 +53,15 @@ class ProbeStore(Protocol):
 
 @dataclass(frozen=True)
 class Probes:
-    """Starts probes, as far as the queue has room."""
+    """Starts probes, as far as their buyer's share of the queue has room."""
 
     store: ProbeStore
     auctions: Auctions
-    queue: AuctionQueue
-    max_queued: int
 
     def find(self, auction_id: str, key: str) -> str | None:
         return self.store.find(auction_id, key)
 
     def start(self, auction_id: str, probe: Submission) -> str:
-        if self.queue.depth()["queued"] >= self.max_queued:
-            raise QueueFullError("The queue is full; ask for the explanation again shortly.")
         probe_id = self.store.add(auction_id, probe)
         if probe_id == probe.id:
             self.auctions.dispatch(probe)

@@ -1,7 +1,7 @@
 """What the use cases need from the outside world. `app.infra` provides it.
 
 SQL is the queue as well as the record. A dispatcher only carries tickets, each of which tells
-one worker to claim the oldest queued auction. So a lost ticket is replaced by counting, and a
+one worker to claim the auction whose turn it is. So a lost ticket is replaced by counting, and a
 surplus one finds nothing to do.
 """
 
@@ -12,7 +12,7 @@ from typing import Literal, Protocol, TypeAlias
 from uuid import uuid4
 
 from app.core import Auction, Plan, PlanRequest, Topology
-from app.service.schemas import AuctionPage, AuctionSummary, Problem
+from app.service.schemas import AuctionPage, AuctionSummary, Problem, Status
 from app.service.stored_plan import StoredPlan
 
 Kind: TypeAlias = Literal["auction", "plan"]
@@ -72,6 +72,8 @@ class Claim:
     attempt: int
     kind: Kind
     request_id: str | None
+    buyer: str = field(default="", repr=False)
+    """Whose share of the workers, and whose part of the cache, it uses."""
 
 
 @dataclass(frozen=True)
@@ -94,7 +96,10 @@ class AuctionStore(Protocol):
 
     def evidence(self, owner: str, auction_id: str) -> Evidence | None: ...
 
-    def page(self, owner: str, limit: int, cursor: str | None) -> AuctionPage: ...
+    def page(
+        self, owner: str, limit: int, cursor: str | None, statuses: Collection[Status] = ()
+    ) -> AuctionPage:
+        """The owner's auctions, newest first: all, or those with one of these statuses."""
 
     def cancel(self, owner: str, auction_id: str) -> None:
         """Mark it cancelled, unless it has ended."""
@@ -111,7 +116,13 @@ class AuctionQueue(Protocol):
     """Auctions as workers see them. Every method may raise `UnavailableError`."""
 
     def claim(self) -> Claim | None:
-        """Lease the oldest queued auction."""
+        """Lease the queued auction whose turn it is. Buyers take turns, and probes come last."""
+
+    def has_unserved(self) -> bool:
+        """Whether `claim_unserved` would find anything."""
+
+    def claim_unserved(self) -> Claim | None:
+        """Like `claim`, but only for a buyer with no auction running, nor a probe for a probe."""
 
     def request(self, claim: Claim) -> bytes | None:
         """Its stored body, unless it has been deleted."""
@@ -149,8 +160,13 @@ class Dispatcher(Protocol):
 
 
 class TopologyCache(Protocol):
-    def fetch(self, key: str, build: Callable[[], Topology], check: Check) -> tuple[Topology, bool]:
-        """The topology, and whether it was cached. Concurrent misses call `build` once."""
+    def fetch(
+        self, key: str, build: Callable[[], Topology], check: Check, scope: str = ""
+    ) -> tuple[Topology, bool]:
+        """The topology, and whether it was cached. Concurrent misses call `build` once.
+
+        Scopes share no entry, so that a hit tells one buyer nothing of another's auctions.
+        """
 
 
 class SolverDiedError(Exception):

@@ -4,12 +4,14 @@ An attempt holds a lease in SQL, which is renewed while the attempt's process li
 happens in a process of its own, so a cancellation or a limit can always stop it.
 """
 
+import hashlib
 import json
 import logging
 import math
 import threading
 import time
 from collections.abc import Callable
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -55,6 +57,7 @@ class _Attempt:
     claim: Claim
     solver: Solver
     started: float
+    is_spare: bool = False
     revoked: bool = False
 
 
@@ -75,6 +78,7 @@ class Runner:
         self._cache = cache
         self._observer = observer
         self._lock = threading.Lock()
+        self._spare_turn = threading.Lock()
         self._attempts: set[_Attempt] = set()
         self._handed_over: TTLCache[str, Submission] = TTLCache(
             2 * settings.max_body_bytes, _HAND_OVER_SECONDS, getsizeof=lambda held: len(held.body)
@@ -88,7 +92,7 @@ class Runner:
                 self._handed_over[submission.id] = submission
 
     def run_next(self) -> None:
-        """Run the oldest queued auction, if there is one."""
+        """Run the queued auction whose turn it is, if there is one."""
         try:
             outcome = errors.CrashedError.name
             while outcome == errors.CrashedError.name:
@@ -100,6 +104,15 @@ class Runner:
                     outcome = self._run(_Attempt(claim, solver, time.monotonic()))
         except (_DrainedError, errors.UnavailableError):
             return  # The auction is still in SQL, and upkeep will send another ticket.
+
+    def run_unserved(self) -> None:
+        """While every worker here is busy, give a spare solver to a buyer that has none.
+
+        This needs no ticket, since the tickets wait for workers that are free.
+        """
+        with suppress(_DrainedError):
+            while self._run_on_spare():
+                pass
 
     def revoke(self, auction_id: str) -> None:
         """Stop an auction now, without waiting for its next renewal to fail."""
@@ -125,6 +138,23 @@ class Runner:
     def _refuse_while_draining(self) -> None:
         if self._drain_deadline < math.inf:
             raise _DrainedError
+
+    def _run_on_spare(self) -> bool:
+        with ExitStack() as borrowed:
+            with self._spare_turn:  # Or one auction would have every spare thread take a solver.
+                if not (self._is_saturated() and self._queue.has_unserved()):
+                    return False
+                solver = borrowed.enter_context(self._solvers.borrow(self._refuse_while_draining))
+                self._refuse_while_draining()
+                claim = self._queue.claim_unserved()
+            if claim:
+                self._run(_Attempt(claim, solver, time.monotonic(), is_spare=True))
+            return claim is not None
+
+    def _is_saturated(self) -> bool:
+        with self._lock:
+            busy = sum(not attempt.is_spare for attempt in self._attempts)
+        return busy >= self._settings.concurrency
 
     def _run(self, attempt: _Attempt) -> str:
         claim = attempt.claim
@@ -174,8 +204,9 @@ class Runner:
         if stored and not stored.is_current:  # The cache holds only what today's planner chose.
             topology, cached = attempt.solver.replay(request, stored.plan, check), False
         else:
+            scope = hashlib.sha256(attempt.claim.buyer.encode()).hexdigest()[:16]
             topology, cached = self._cache.fetch(
-                request.key, lambda: attempt.solver.plan(request, check), check
+                request.key, lambda: attempt.solver.plan(request, check), check, scope
             )
         if isinstance(task, core.Auction):
             threads = max(1, self._settings.cores // len(self._attempts))

@@ -57,6 +57,15 @@ def test_each_key_sees_only_its_own_auctions(keyed_server):
     assert owner.get(f"/v1/auctions/{mine}").json()["status"] == "done"
 
 
+def test_a_cache_hit_tells_a_key_nothing_of_another_s_auctions(keyed_server):
+    first, second = (keyed_server.client_with(key) for key in KEYS)
+    body = auction([107, 61, 29])
+
+    states = [run(client, body) for client in (first, second, second)]
+
+    assert [state["stats"]["topology_cached"] for state in states] == [False, False, True]
+
+
 @pytest.mark.parametrize(
     "host", ["shop.example", "localhost.example", "127.0.0.1.example:80", "localhost:80@x.example"]
 )
@@ -84,6 +93,25 @@ def test_without_keys_cross_origin_writes_are_refused(client, headers):
         client.delete("/v1/auctions/x", headers=headers),
     ):
         assert problem(response, 403)["field"] == "Origin"
+
+
+@pytest.mark.parametrize(
+    "name", ["X-Forwarded-For", "Forwarded", "X-Forwarded-Proto", "X-Real-Ip", "Via"]
+)
+def test_only_a_service_with_keys_serves_what_came_through_a_proxy(client, keyed_server, name):
+    headers = {name: "127.0.0.1"}
+
+    refusal = problem(client.get("/v1/auctions", headers=headers), 403)
+
+    assert refusal["field"] == name
+    assert "TRUESPAN_API_KEYS" in refusal["detail"]
+    assert keyed_server.client.get("/v1/auctions", headers=headers).status_code == 200
+
+
+def test_a_trailing_slash_redirects_without_naming_a_scheme_or_a_host(keyed_server):
+    response = keyed_server.client.get("/v1/auctions/?limit=1", headers={"Host": "shop.example"})
+
+    assert (response.status_code, response.headers["Location"]) == (307, "/v1/auctions?limit=1")
 
 
 def test_the_service_s_own_pages_may_post(server):

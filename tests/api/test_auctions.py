@@ -8,6 +8,7 @@ from app import core
 from app.service.schemas import AuctionState, examples
 from app.service.schemas.requests import AUCTION_EXAMPLE
 from tests.support.auctions import PATIENT, auction, ended, problem, run, start
+from tests.support.rounds import Round
 
 
 def rounded(data):
@@ -91,6 +92,35 @@ def test_the_list_is_paged_newest_first(client):
 
     assert [item["id"] for item in first["items"] + second["items"]] == ids[::-1]
     assert "result" not in first["items"][0]
+
+
+def test_the_list_shows_each_auction_s_headline_and_its_round(client):
+    plain = run(client, auction())
+    body = auction(title="Dubbing", currency="EUR", objective={"kind": "lp_norm", "p": 2})
+    result = run(client, body)["result"]
+    sealed = Round(client, title="Spring tender").with_bids()
+    sealed.close()
+
+    items = client.get("/v1/auctions", params={"limit": 3}).json()["items"]
+
+    fields = ("title", "objective", "currency", "total_payment", "total_payable", "round_id")
+    assert [[item[field] for field in fields] for item in items] == [
+        ["Spring tender", "makespan", None, pytest.approx(557 / 19), None, sealed.id],
+        ["Dubbing", "lp_norm", "EUR", result["total_payment"], result["total_payable"], None],
+        [None, "makespan", None, plain["result"]["total_payment"], None, None],
+    ]
+
+
+def test_the_list_is_filtered_by_status(client):
+    done = run(client, auction())["id"]
+
+    def listed(*statuses):
+        items = client.get("/v1/auctions", params={"status": statuses}).json()["items"]
+        return [item["id"] for item in items]
+
+    assert listed("done")[0] == listed("failed", "done")[0] == done
+    assert done not in listed("queued", "running", "failed", "cancelled")
+    assert problem(client.get("/v1/auctions?status=finished"), 422)["field"].startswith("status")
 
 
 def test_delete_erases_an_auction(client):

@@ -8,10 +8,14 @@ from typing import Any
 import sqlalchemy as sa
 
 from app.infra.sql.database import Database
+from app.infra.sql.headlines import terms_in
+from app.infra.sql.paging import read_page
+from app.infra.sql.round_tables import rounds
+from app.infra.sql.shares import Lane, Shares
 from app.infra.sql.tables import Now, auctions, is_unfinished, requests, results
 from app.service.errors import KeyReusedError, QueueFullError
 from app.service.ports import Evidence, Kind, StoredAuction, Submission
-from app.service.schemas import AuctionPage, AuctionSummary, Problem, Stats
+from app.service.schemas import AuctionPage, AuctionSummary, Problem, Stats, Status
 from app.service.tracing import request_id
 
 _ID = re.compile(r"[0-9a-f]{32}")
@@ -23,13 +27,15 @@ _IS_NAMED = sa.and_(
     auctions.c.owner == sa.bindparam("named_owner"),
     auctions.c.kind == sa.bindparam("named_kind"),
 )
-_WITH_RESULT = sa.select(auctions, results.c.result).outerjoin_from(auctions, results)
+_SUMMARIES = sa.select(
+    auctions, rounds.c.id.label("round_id"), rounds.c.title.label("round_title")
+).outerjoin_from(auctions, rounds)
+_WITH_RESULT = _SUMMARIES.add_columns(results.c.result).outerjoin_from(auctions, results)
 _GET = _WITH_RESULT.where(_IS_NAMED)
-_COUNT_QUEUED = sa.select(sa.func.count()).where(auctions.c.status == "queued")
 _INSERT = (
     auctions.insert()
     .values(status="queued", progress=0, attempts=0, crashes=0, created_at=Now())
-    .returning(auctions)
+    .returning(auctions, sa.null().label("round_id"), sa.null().label("round_title"))
 )
 _INSERT_REQUEST = requests.insert()
 _UNFINISHED = sa.select(auctions.c.id).where(
@@ -49,10 +55,7 @@ class SqlStore:
             with self._database.write() as connection:
                 if earlier := self._earlier(connection, owner, submission):
                     return earlier
-                if connection.execute(_COUNT_QUEUED).scalar_one() >= self._max_queued:
-                    raise QueueFullError(
-                        f"The queue is full, at {self._max_queued:,} auctions; try again shortly."
-                    )
+                self.require_room(connection, Lane(owner, is_probe=False))
                 return self.insert(connection, owner, submission)
         except sa.exc.IntegrityError:  # A concurrent retry took the key first.
             with self._database.read() as connection:
@@ -60,22 +63,35 @@ class SqlStore:
                     return earlier
             raise
 
+    def require_room(self, connection: sa.Connection, lane: Lane) -> None:
+        if not Shares(connection).has_room(lane, self._max_queued):
+            raise QueueFullError(
+                f"The queue is full, at {self._max_queued:,} auctions; try again shortly."
+            )
+
     def insert(
-        self, connection: sa.Connection, owner: str, submission: Submission
+        self,
+        connection: sa.Connection,
+        owner: str,
+        submission: Submission,
+        buyer: str | None = None,
     ) -> StoredAuction:
         """Queue an auction in the caller's transaction, even if the queue is full.
 
-        After the commit, pass the submission to `Auctions.dispatch`.
+        A probe also names the `buyer` whose share it uses. After the commit, pass the submission
+        to `Auctions.dispatch`.
         """
         values = {
             "id": submission.id,
             "kind": submission.kind,
             "owner": owner,
+            "buyer": buyer or owner,
             "idempotency_key": submission.idempotency_key,
             "fingerprint": submission.fingerprint,
             "request_id": request_id.get(),
             "job_count": submission.job_count,
             "bidder_count": submission.bidder_count,
+            **terms_in(submission.body),
         }
         row = connection.execute(_INSERT, values).one()
         connection.execute(
@@ -100,21 +116,15 @@ class SqlStore:
             row = connection.execute(query, _naming(owner, auction_id)).first()
         return None if row is None else Evidence(*row)
 
-    def page(self, owner: str, limit: int, cursor: str | None) -> AuctionPage:
-        query = (
-            sa.select(auctions)
-            .where(auctions.c.owner == owner, auctions.c.kind != "plan")
-            .order_by(auctions.c.number.desc())
-            .limit(limit + 1)
-        )
-        if cursor is not None:
-            query = query.where(auctions.c.number < int(cursor))
+    def page(
+        self, owner: str, limit: int, cursor: str | None, statuses: Collection[Status] = ()
+    ) -> AuctionPage:
+        query = _SUMMARIES.where(auctions.c.kind != "plan")
+        if statuses:
+            query = query.where(auctions.c.status.in_(set(statuses)))
         with self._database.read() as connection:
-            rows = connection.execute(query).all()
-        return AuctionPage(
-            items=[_summary(row) for row in rows[:limit]],
-            next_cursor=str(rows[limit - 1].number) if len(rows) > limit else None,
-        )
+            rows, next_cursor = read_page(connection, query, auctions, owner, limit, cursor)
+        return AuctionPage(items=[_summary(row) for row in rows], next_cursor=next_cursor)
 
     def cancel(self, owner: str, auction_id: str) -> None:
         update = auctions.update().where(_IS_NAMED, is_unfinished)
@@ -183,6 +193,12 @@ def _summary(row: sa.Row[*tuple[Any, ...]]) -> AuctionSummary:
         status=row.status,
         progress=row.progress,
         error=None if row.error is None else Problem.model_validate_json(row.error),
+        title=row.title or row.round_title,
+        objective=row.objective,
+        currency=row.currency,
+        total_payment=row.total_payment,
+        total_payable=row.total_payable,
+        round_id=row.round_id,
         job_count=row.job_count,
         bidder_count=row.bidder_count,
         created_at=datetime.fromtimestamp(row.created_at, UTC),

@@ -7,6 +7,7 @@ import sqlalchemy as sa
 
 from app.infra.sql.auction_store import SqlStore
 from app.infra.sql.database import Database
+from app.infra.sql.shares import Lane
 from app.infra.sql.tables import auctions
 from app.service.errors import NotFoundError
 from app.service.explanations import probe_owner
@@ -26,13 +27,14 @@ class SqlProbeStore:
 
     def add(self, auction_id: str, probe: Submission) -> str:
         # The lock keeps out both a second probe and a delete that would miss this one.
-        lock = sa.select(auctions.c.id).where(auctions.c.id == auction_id).with_for_update()
+        lock = sa.select(auctions.c.owner).where(auctions.c.id == auction_id).with_for_update()
         with self._database.write() as connection:
-            if connection.scalar(lock) is None:
+            if (buyer := connection.scalar(lock)) is None:
                 raise NotFoundError("The auction has just been erased.")
             if earlier := _find(connection, auction_id, probe.idempotency_key):
                 return earlier
-            self._auction_store.insert(connection, probe_owner(auction_id), probe)
+            self._auction_store.require_room(connection, Lane(buyer, is_probe=True))
+            self._auction_store.insert(connection, probe_owner(auction_id), probe, buyer)
         return probe.id
 
 

@@ -14,7 +14,9 @@ import sqlalchemy as sa
 
 from app.core import MECHANISM_VERSION
 from app.infra.sql.database import Database
-from app.infra.sql.tables import Now, auctions, is_unfinished, requests, results
+from app.infra.sql.headlines import totals_in
+from app.infra.sql.shares import Lane, Shares
+from app.infra.sql.tables import Now, auctions, is_probe, is_unfinished, requests, results
 from app.service.errors import CrashedError
 from app.service.ports import Answer, Claim
 from app.service.schemas import Problem
@@ -25,14 +27,19 @@ _UPDATE_CLAIMED = auctions.update().where(
     auctions.c.id == sa.bindparam("claimed_id"),
     auctions.c.attempts == sa.bindparam("claimed_attempt"),
 )
-_OLDEST_QUEUED = (
+_FIRST_IN_LANE = (
     sa.select(auctions.c.number)
-    .where(auctions.c.status == "queued")
+    .where(
+        auctions.c.status == "queued",
+        auctions.c.buyer == sa.bindparam("lane_buyer"),
+        is_probe == sa.bindparam("lane_is_probe"),
+    )
     .order_by(auctions.c.number)
     .limit(1)
     .with_for_update(skip_locked=True)
     .scalar_subquery()
 )
+_LOCK_SPARES = sa.select(sa.func.pg_advisory_xact_lock(int.from_bytes(b"ts-spare")))
 _FINISH = _UPDATE_CLAIMED.values(status="done", progress=1, ended_at=Now())
 _INSERT_RESULT = results.insert().values(mechanism_version=MECHANISM_VERSION)
 _DEPTH = (
@@ -47,21 +54,36 @@ class SqlQueue:
         self._database = database
         self._claim = (
             auctions.update()
-            .where(auctions.c.number == _OLDEST_QUEUED)
+            .where(auctions.c.number == _FIRST_IN_LANE)
             .values(
                 status="running",
                 attempts=auctions.c.attempts + 1,
                 leased_until=Now() + lease_seconds,
             )
-            .returning(auctions.c.id, auctions.c.attempts, auctions.c.kind, auctions.c.request_id)
+            .returning(
+                auctions.c.id,
+                auctions.c.attempts,
+                auctions.c.kind,
+                auctions.c.request_id,
+                auctions.c.buyer,
+            )
         )
         self._renew = _UPDATE_CLAIMED.values(leased_until=Now() + lease_seconds)
         self._after_crash = _after_crash(max_attempts)
 
     def claim(self) -> Claim | None:
         with self._database.write(durable=False) as connection:
-            row = connection.execute(self._claim).first()
-        return None if row is None else Claim(*row)
+            return self._claim_first(connection, Shares(connection).in_turn())
+
+    def has_unserved(self) -> bool:
+        with self._database.read() as connection:
+            return bool(Shares(connection).unserved())
+
+    def claim_unserved(self) -> Claim | None:
+        with self._database.write(durable=False) as connection:
+            if connection.dialect.name == "postgresql":  # Or one buyer could get several spares.
+                connection.execute(_LOCK_SPARES)
+            return self._claim_first(connection, Shares(connection).unserved())
 
     def request(self, claim: Claim) -> bytes | None:
         query = sa.select(requests.c.request).where(requests.c.auction_id == claim.id)
@@ -74,8 +96,9 @@ class SqlQueue:
 
     def finish(self, claim: Claim, answer: Answer) -> bool:
         stats = {"topology_cached": answer.topology_cached, "seconds": answer.seconds}
+        columns = stats | totals_in(answer.result)
         with self._database.write(durable=False) as connection:
-            if not connection.execute(_FINISH, _naming(claim) | stats).rowcount:
+            if not connection.execute(_FINISH, _naming(claim) | columns).rowcount:
                 return False
             texts = {"auction_id": claim.id, "plan": answer.plan, "result": answer.result}
             connection.execute(_INSERT_RESULT, texts)
@@ -105,6 +128,13 @@ class SqlQueue:
             return {"queued": 0, "running": 0} | {
                 row[0]: row[1] for row in connection.execute(_DEPTH)
             }
+
+    def _claim_first(self, connection: sa.Connection, lanes: list[Lane]) -> Claim | None:
+        for lane in lanes:
+            naming = {"lane_buyer": lane.buyer, "lane_is_probe": lane.is_probe}
+            if row := connection.execute(self._claim, naming).first():
+                return Claim(*row)
+        return None
 
     def _update(self, update: sa.Update, claim: Claim, **values: object) -> bool:
         with self._database.write(durable=False) as connection:

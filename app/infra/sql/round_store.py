@@ -17,6 +17,7 @@ import sqlalchemy as sa
 
 from app.infra.sql.auction_store import SqlStore
 from app.infra.sql.database import Database
+from app.infra.sql.paging import read_page
 from app.infra.sql.round_tables import round_jobs, rounds, seats
 from app.infra.sql.tables import Now, auctions
 from app.service.ports import Submission
@@ -107,11 +108,9 @@ class SqlRoundStore:
         self, owner: str, limit: int, cursor: str | None, statuses: Collection[RoundStatus] = ()
     ) -> tuple[list[StoredRound], str | None]:
         wanted = _ROUNDS.where(_STATUS.in_(statuses)) if statuses else _ROUNDS
-        newest = wanted.where(rounds.c.owner == owner).order_by(rounds.c.number.desc())
-        older = newest.where(rounds.c.number < int(cursor)) if cursor else newest
-        rows = self._read(older.limit(limit + 1))
-        next_cursor = str(rows[limit - 1].number) if len(rows) > limit else None
-        return [_round(row) for row in rows[:limit]], next_cursor
+        with self._database.read() as connection:
+            rows, next_cursor = read_page(connection, wanted, rounds, owner, limit, cursor)
+        return [_round(row) for row in rows], next_cursor
 
     def jobs(self, round_id: str) -> bytes | None:
         rows = self._read(sa.select(round_jobs).where(round_jobs.c.round_id == round_id))

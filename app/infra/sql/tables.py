@@ -55,9 +55,18 @@ auctions = sa.Table(
     sa.Column("error", sa.Text),
     sa.Column("topology_cached", sa.Boolean),
     sa.Column("seconds", sa.Double),
+    # Whose share it uses: its owner, or for a probe the owner of the auction that it explains.
+    sa.Column("buyer", sa.String(64), nullable=False, server_default=""),
+    # Copied from the request and the result, for lists.
+    sa.Column("title", sa.Text),
+    sa.Column("objective", sa.String(32)),
+    sa.Column("currency", sa.String(3)),
+    sa.Column("total_payment", sa.Double),
+    sa.Column("total_payable", sa.Double),
     sa.UniqueConstraint("owner", "idempotency_key"),
     sa.Index(None, "status", "number"),
-    sa.Index(None, "owner", "number"),
+    sa.Index(None, "owner", "created_at"),
+    sa.Index(None, "buyer", "leased_until"),
     sa.Index(None, "kind", "ended_at"),
     sqlite_autoincrement=True,
 )
@@ -80,4 +89,12 @@ results = sa.Table(
     sa.Column("result", sa.LargeBinary, nullable=False),
 )
 
+processes = sa.Table(
+    "processes",
+    metadata,
+    sa.Column("name", sa.String(64), primary_key=True),
+    sa.Column("alive_until", sa.Double, nullable=False),
+)
+
+is_probe = auctions.c.owner != auctions.c.buyer
 is_unfinished = sa.or_(auctions.c.status == "queued", auctions.c.status == "running")

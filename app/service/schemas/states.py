@@ -14,7 +14,7 @@ class Stats(Reply):
     """All that varies from run to run."""
 
     topology_cached: bool | None
-    """Whether the range came from the cache. Null unless the auction is done."""
+    """Whether the range came from your key's cache. Null unless the auction is done."""
     seconds: float | None
     """The time spent planning and solving. Null unless the auction is done."""
     attempts: int
@@ -45,6 +45,17 @@ class AuctionSummary(Reply):
     """The finished share, from 0 to 1."""
     error: Problem | None
     """Why it failed."""
+    title: str | None = None
+    """The request's, or its round's."""
+    objective: str | None = None
+    """The `kind` of its objective."""
+    currency: str | None = None
+    total_payment: float | None = None
+    """The result's. Null unless the auction is done."""
+    total_payable: float | None = None
+    """The result's. Null unless the auction is done and has a currency."""
+    round_id: str | None = None
+    """The sealed round whose close started it, if any."""
     job_count: int
     bidder_count: int
     created_at: datetime
@@ -78,4 +89,4 @@ class PlanSummary(Reply):
     proven_ratio: float | None
     """A ratio to the optimum that holds for all bids, if one is proved."""
     topology_cached: bool
-    """Whether it was in the cache before this request."""
+    """Whether it was in your key's cache before this request."""

@@ -2,6 +2,7 @@ import json
 import stat
 import subprocess
 import sys
+from codecs import BOM_UTF8
 from contextlib import ExitStack
 
 import pytest
@@ -22,6 +23,23 @@ from tests.support.processes import free_port
 from tests.support.service import environment
 
 
+def store_as_released(connection, auction_id, owner, status, request, result=None):
+    """Write an auction with the columns of revisions 0001 and 0002."""
+    values = {"id": auction_id, "owner": owner, "status": status, "request": request}
+    for statement in (
+        "INSERT INTO auctions (id, kind, owner, job_count, bidder_count, status, progress, "
+        "attempts, crashes, created_at) "
+        "VALUES (:id, 'auction', :owner, 2, 2, :status, 0, 0, 0, 1700000000)",
+        "INSERT INTO auction_requests VALUES (:id, :request)",
+    ):
+        connection.execute(sa.text(statement), values)
+    if result:
+        connection.execute(
+            sa.text("INSERT INTO auction_results VALUES (:id, 1, :plan, :result)"),
+            {"id": auction_id, "plan": b'{"engine": "exact"}', "result": result},
+        )
+
+
 def test_the_migrations_build_the_declared_schema(database):
     with database.read() as connection:
         assert compare_metadata(MigrationContext.configure(connection), tables.metadata) == []
@@ -31,19 +49,8 @@ def test_auctions_stored_at_the_first_revision_open_at_the_latest(empty_database
     done, queued, request = "d" * 32, "a" * 32, json.dumps(auction()).encode()
     with empty_database.write() as connection:
         migrations.upgrade(connection, "0001")
-        for auction_id, status in ((done, "done"), (queued, "queued")):
-            values = {"id": auction_id, "status": status, "request": request}
-            for statement in (
-                "INSERT INTO auctions (id, kind, owner, job_count, bidder_count, status, progress, "
-                "attempts, crashes, created_at) "
-                "VALUES (:id, 'auction', 'local', 2, 2, :status, 0, 0, 0, 1700000000)",
-                "INSERT INTO auction_requests VALUES (:id, :request)",
-            ):
-                connection.execute(sa.text(statement), values)
-        connection.execute(
-            sa.text("INSERT INTO auction_results VALUES (:id, 1, :plan, :result)"),
-            {"id": done, "plan": b'{"engine": "exact"}', "result": b'{"bound": 14}'},
-        )
+        store_as_released(connection, done, "local", "done", request, b'{"bound": 14}')
+        store_as_released(connection, queued, "local", "queued", request)
 
     empty_database.migrate()
 
@@ -54,6 +61,22 @@ def test_auctions_stored_at_the_first_revision_open_at_the_latest(empty_database
     claim = queue.claim()
     assert claim.id == queued
     assert restore(claim.kind, queue.request(claim)).plan_request.bidder_count == 2
+
+
+def test_auctions_and_probes_of_the_second_revision_get_headlines_and_a_buyer(empty_database):
+    done, probe = "d" * 32, "a" * 32
+    request = BOM_UTF8 + json.dumps(auction(objective={"kind": "lp_norm", "p": 2})).encode()
+    with empty_database.write() as connection:
+        migrations.upgrade(connection, "0002")
+        store_as_released(connection, done, "buyer", "done", request, b'{"total_payment": 2.5}')
+        store_as_released(connection, probe, f"explains:{done}", "queued", request)
+
+    empty_database.migrate()
+
+    [listed] = SqlStore(empty_database, 10).page("buyer", 10, None).items
+    assert (listed.objective, listed.total_payment, listed.title) == ("lp_norm", 2.5, None)
+    claim = SqlQueue(empty_database, 10, 3).claim()
+    assert (claim.id, claim.buyer) == (probe, "buyer")
 
 
 def test_a_newer_schema_is_refused_by_name(database):

@@ -1,44 +1,16 @@
 """The store and the queue, on both databases."""
 
-import json
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 import sqlalchemy as sa
 
 from app.infra.sql import tables
-from app.infra.sql.auction_store import SqlStore
 from app.infra.sql.queue import SqlQueue
 from app.service.errors import KeyReusedError, TimeLimitError
-from app.service.intake import Intake
-from app.service.ports import Answer
-from app.service.settings import Settings
-from tests.support.auctions import auction
+from tests.support.stores import OWNER, add, answer, submission
 
-OWNER = "owner"
 EXPIRED = -1
-
-
-def submission(key=None, **options):
-    return Intake(Settings.model_construct()).auction(json.dumps(auction(**options)).encode(), key)
-
-
-def answer(result=b"{}"):
-    return Answer(result, plan=b"{}", topology_cached=False, seconds=0.5)
-
-
-@pytest.fixture
-def store(database):
-    return SqlStore(database, max_queued=1000)
-
-
-@pytest.fixture
-def queue(database):
-    return SqlQueue(database, lease_seconds=600, max_attempts=2)
-
-
-def add(store):
-    return store.add(OWNER, submission()).summary.id
 
 
 def status(store, auction_id):
@@ -79,11 +51,11 @@ def test_a_worker_given_up_for_dead_cannot_store_a_result(database, store, queue
     current = queue.claim()
 
     assert not queue.renew(stale, 0.5)
-    assert not queue.finish(stale, answer(b'"stale"'))
-    assert queue.finish(current, answer(b'"current"'))
-    assert not queue.finish(current, answer(b'"again"'))
+    assert not queue.finish(stale, answer(b'{"stale": 1}'))
+    assert queue.finish(current, answer(b'{"current": 1}'))
+    assert not queue.finish(current, answer(b'{"again": 1}'))
     assert not queue.fail(current, TimeLimitError("late").to_problem())
-    assert store.get(OWNER, auction_id).result == b'"current"'
+    assert store.get(OWNER, auction_id).result == b'{"current": 1}'
 
 
 def test_a_renewed_lease_is_not_taken_back(database, store, queue):
