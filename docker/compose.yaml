@@ -59,7 +59,7 @@ services:
         - CMD
         - python
         - -c
-        - import http.client as h; c = h.HTTPConnection('127.0.0.1', 9100); c.request('GET', '/metrics'); assert c.getresponse().status == 200
+        - import http.client as h; c = h.HTTPConnection('127.0.0.1', 9100); c.request('GET', '/readyz'); assert c.getresponse().status == 200
       interval: 15s
       timeout: 10s
       start_period: 120s

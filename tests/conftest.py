@@ -5,7 +5,7 @@ from contextlib import ExitStack, closing
 import pytest
 
 from tests.support.servers import PostgresServer, RedisServer
-from tests.support.service import KEYS, Server, Worker
+from tests.support.service import KEYS, ONE_SOLVER, Server, Worker
 
 
 @pytest.fixture(scope="session")
@@ -19,7 +19,7 @@ def server(tmp_path_factory):
 def keyed_server(tmp_path_factory):
     """A shared server that demands one of `KEYS`. Do not stop it."""
     data_dir = tmp_path_factory.mktemp("data")
-    with closing(Server(data_dir=data_dir, api_keys=",".join(KEYS), concurrency=1)) as shared:
+    with closing(Server(data_dir=data_dir, api_keys=",".join(KEYS), **ONE_SOLVER)) as shared:
         yield shared.wait_ready()
 
 
@@ -34,7 +34,7 @@ def start_server(tmp_path):
     with ExitStack() as stack:
 
         def start(*, ready=True, **options):
-            options = {"data_dir": tmp_path / "data", "concurrency": 1} | options
+            options = {"data_dir": tmp_path / "data"} | ONE_SOLVER | options
             started = stack.enter_context(closing(Server(**options)))
             return started.wait_ready() if ready else started.wait_listening()
 
@@ -47,7 +47,7 @@ def start_worker(tmp_path):
     with ExitStack() as stack:
 
         def start(*arguments, **options):
-            options = {"data_dir": tmp_path / "data", "concurrency": 1} | options
+            options = {"data_dir": tmp_path / "data"} | ONE_SOLVER | options
             return stack.enter_context(closing(Worker(*arguments, **options)))
 
         yield start

@@ -8,54 +8,34 @@ import queue
 import threading
 from contextlib import suppress
 
-from celery import Celery
 from pydantic import SecretStr
 from redis import RedisError
+from redis.exceptions import OutOfMemoryError, ReadOnlyError
 
+from app.infra.celery_app import QUEUE, TASK, make_celery
+from app.infra.presence import ANNOUNCE_SECONDS, Presence, Role
 from app.infra.redis_client import TIMEOUT_SECONDS, connect
+from app.infra.sql.roster import SqlRoster
+from app.service.errors import UnavailableError
+from app.service.periodic import Periodic
 
 log = logging.getLogger(__name__)
 
-TASK = "truespan.run_next"
-QUEUE = "truespan"
-_READY_KEY = "truespan:worker-ready"
-_READY_SECONDS = 5
-
-
-def make_celery(url: SecretStr, time_limit_seconds: float, socket_timeout: float) -> Celery:
-    celery = Celery("truespan", broker=url.get_secret_value(), set_as_current=False)
-    celery.conf.update(
-        accept_content=["json"],
-        task_default_queue=QUEUE,
-        task_ignore_result=True,
-        task_publish_retry=False,
-        # A busy worker must leave tickets to idle ones.
-        task_acks_late=True,
-        worker_prefetch_multiplier=1,
-        worker_enable_prefetch_count_reduction=False,
-        # The lease, not the connection, says whether an attempt may go on.
-        worker_cancel_long_running_tasks_on_connection_loss=False,
-        worker_enable_remote_control=False,
-        broker_connection_retry_on_startup=True,
-        broker_connection_max_retries=None,
-        broker_channel_error_retry=True,
-        broker_transport_options={
-            "visibility_timeout": 2 * time_limit_seconds + 60,
-            "socket_timeout": socket_timeout,
-            "socket_connect_timeout": socket_timeout,
-            "socket_keepalive": True,
-        },
-    )
-    return celery
+_WRITE_CHECK_KEY = "truespan:write-check"
 
 
 class Broker:
     """Implements `Dispatcher`. A thread sends the tickets, so a sick broker delays no request."""
 
-    def __init__(self, url: SecretStr, time_limit_seconds: float) -> None:
+    def __init__(
+        self, url: SecretStr, time_limit_seconds: float, roster: SqlRoster, role: Role
+    ) -> None:
         self._redis = connect(url, "TRUESPAN_BROKER_URL")
         self._celery = make_celery(url, time_limit_seconds, TIMEOUT_SECONDS)
         self._celery.conf.broker_transport_options["max_retries"] = 0
+        self.presence = Presence(self._redis, roster, role)
+        # A worker announces itself, since only it knows when it is fit for work.
+        self._announcer = Periodic(self._announce, ANNOUNCE_SECONDS) if role == "server" else None
         self._unsent: queue.SimpleQueue[None] = queue.SimpleQueue()
         self._sender = threading.Thread(target=self._send_all, name="send-tickets", daemon=True)
         self._stopping = False
@@ -63,32 +43,50 @@ class Broker:
 
     def start(self) -> None:
         self._sender.start()
+        if self._announcer:
+            self._announcer.start()
 
     def stop(self, timeout: float) -> None:
         self._stopping = True
         self.send()
         self._sender.join(min(timeout, TIMEOUT_SECONDS))
+        if self._announcer:
+            self._announcer.stop()
 
     def send(self) -> None:
         self._unsent.put(None)
 
     def top_up(self, queued: int) -> None:
-        if queued:
+        if self._failing:
+            self.send()  # Only a ticket shows whether tickets get through again.
+        elif queued:
             with suppress(RedisError):
                 waiting = self._unsent.qsize() + self._redis.llen(QUEUE)
                 for _ in range(queued - waiting):
                     self.send()
 
-    def ready(self) -> bool:
+    def require_ready(self) -> None:
         try:
-            return bool(self._redis.exists(_READY_KEY))
-        except RedisError:
-            return False
+            self._redis.set(_WRITE_CHECK_KEY, 1, ex=1)
+            self._redis.llen(QUEUE)
+            workers = self.presence.peers()
+        except RedisError as error:
+            raise UnavailableError(describe_fault(error)) from None
+        if self._failing:
+            raise UnavailableError("The broker takes no tickets; the log says why.")
+        if workers.foreign and not workers.ours:
+            raise UnavailableError(
+                "The workers use another database; give them this server's TRUESPAN_DATABASE_URL."
+            )
+        if not workers.ours:
+            raise UnavailableError(
+                "No worker is ready; run `truespan worker` on the same broker, or read its log."
+            )
 
-    def announce_worker(self) -> None:
-        """Say, for the next few seconds, that a worker is ready."""
+    def _announce(self) -> None:
         with suppress(RedisError):
-            self._redis.set(_READY_KEY, 1, ex=_READY_SECONDS)
+            self.presence.announce()
+            self.presence.peers()
 
     def _send_all(self) -> None:
         while True:
@@ -105,7 +103,22 @@ class Broker:
     def _give_up(self, error: Exception) -> None:
         """Drop the unsent tickets. `top_up` makes new ones when the broker is back."""
         if not self._failing:
-            log.warning("the broker is out of reach", extra={"cause": type(error).__name__})
+            cause = type(error.__cause__ or error).__name__
+            log.warning("the broker takes no tickets", extra={"cause": cause})
         self._failing = True
         while not (self._unsent.empty() or self._stopping):
             self._unsent.get()
+
+
+def describe_fault(error: RedisError) -> str:
+    """The cause and the remedy. Anyone may read them, so they name no address."""
+    if isinstance(error, OutOfMemoryError):
+        return "The broker is full; raise its maxmemory, or set maxmemory-policy volatile-lru."
+    if isinstance(error, ReadOnlyError):
+        return "The broker is a read-only replica; name its primary in TRUESPAN_BROKER_URL."
+    if "CERTIFICATE_VERIFY_FAILED" in str(error):
+        return (
+            "The broker's certificate is not trusted; check its host name, or add "
+            "?ssl_ca_certs=FILE to TRUESPAN_BROKER_URL."
+        )
+    return f"The broker fails with {type(error).__name__}; check it and TRUESPAN_BROKER_URL."

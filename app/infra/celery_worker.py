@@ -10,21 +10,22 @@ import os
 import signal
 import socket
 import threading
-from typing import cast
+from typing import Any, cast
 
+from celery import bootsteps
 from celery.worker import state
-from prometheus_client import start_http_server
 from pydantic import SecretStr
 
-from app.infra.broker import TASK, Broker, make_celery
+from app.infra.broker import Broker
+from app.infra.celery_app import TASK, make_celery
 from app.infra.runtime import Runtime
+from app.infra.worker_health import WorkerHealth
+from app.infra.worker_monitoring import serve_monitoring
 from app.service.errors import StartupError
-from app.service.periodic import Periodic
 from app.service.settings import Settings
 
 log = logging.getLogger(__name__)
 
-_ANNOUNCE_SECONDS = 1
 _SOCKET_TIMEOUT_SECONDS = 10
 
 
@@ -36,35 +37,48 @@ def work(settings: Settings, metrics_host: str, metrics_port: int | None) -> Non
             "Without it, `truespan serve` runs auctions itself."
         )
     runtime = Runtime(settings, is_worker=True)
+    health = WorkerHealth(cast(Broker, runtime.dispatcher).presence, runtime.solvers)
     if metrics_port is not None:
-        _serve_metrics(runtime, metrics_host, metrics_port)
+        serve_monitoring(runtime, health, metrics_host, metrics_port)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         runtime.start()
-        runtime.solvers.ready.wait()
-        _consume(runtime, settings.broker_url)
+        runtime.solvers.started.wait()
+        _consume(runtime, health, settings.broker_url)
     except KeyboardInterrupt:
         log.info("stopped before it was ready")
     finally:
         runtime.stop()
 
 
-def _consume(runtime: Runtime, broker_url: SecretStr) -> None:
+def _consume(runtime: Runtime, health: WorkerHealth, broker_url: SecretStr) -> None:
     celery = make_celery(broker_url, runtime.settings.time_limit_seconds, _SOCKET_TIMEOUT_SECONDS)
-    announcer = Periodic(cast(Broker, runtime.dispatcher).announce_worker, _ANNOUNCE_SECONDS)
+
+    class Consuming(bootsteps.StartStopStep):  # type: ignore[misc]
+        """Celery starts this step when it has connected, and stops it when it loses the broker."""
+
+        requires = ("celery.worker.consumer.tasks:Tasks",)
+
+        def start(self, _: Any) -> None:
+            health.is_consuming = True
+
+        def stop(self, _: Any) -> None:
+            health.is_consuming = False
 
     def run_next() -> None:
+        health.hold_ticket()
         runtime.runner.run_next()
 
     def begin_drain() -> None:
         runtime.runner.begin_drain()
-        announcer.stop()
+        health.stop()
 
     def on_signal(*_: object) -> None:
         state.should_stop = os.EX_OK  # Celery's warm shutdown, which waits for running tasks.
         threading.Thread(target=begin_drain).start()  # A signal handler must not log or wait.
 
     celery.task(run_next, name=TASK, shared=False)
+    celery.steps["consumer"].add(Consuming)
     celery.set_default()  # The pool's threads look the task up in the default application.
     # `Worker` would add banners, its own logging, and signals that end auctions without a drain.
     controller = celery.WorkController(
@@ -77,17 +91,7 @@ def _consume(runtime: Runtime, broker_url: SecretStr) -> None:
     )
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, on_signal)
-    announcer.start()
+    health.start()
     controller.start()
     if controller.exitcode:
         raise SystemExit(controller.exitcode)
-
-
-def _serve_metrics(runtime: Runtime, host: str, port: int) -> None:
-    try:
-        start_http_server(port, host, runtime.metrics.registry)
-    except OSError as error:
-        raise StartupError(
-            f"Cannot listen on {host} port {port} ({error.strerror}); "
-            "choose another --metrics-host or --metrics-port."
-        ) from None

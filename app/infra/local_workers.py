@@ -4,8 +4,9 @@ import logging
 import queue
 import threading
 import time
-from collections.abc import Callable
 
+from app.infra.solvers import SolverPool
+from app.service.errors import UnavailableError
 from app.service.runner import Runner
 
 log = logging.getLogger(__name__)
@@ -14,9 +15,9 @@ log = logging.getLogger(__name__)
 class LocalWorkers:
     """Implements `Dispatcher` with threads, each of which watches over one solver at a time."""
 
-    def __init__(self, runner: Runner, count: int, is_warm: Callable[[], bool]) -> None:
+    def __init__(self, runner: Runner, count: int, solvers: SolverPool) -> None:
         self._runner = runner
-        self._is_warm = is_warm
+        self._solvers = solvers
         self._tickets: queue.SimpleQueue[None] = queue.SimpleQueue()
         self._stopping = False
         self._threads = [
@@ -43,8 +44,10 @@ class LocalWorkers:
         for _ in range(queued - self._tickets.qsize()):
             self.send()
 
-    def ready(self) -> bool:
-        return self._is_warm() and not self._stopping
+    def require_ready(self) -> None:
+        if self._stopping:
+            raise UnavailableError("This server is stopping; use another.")
+        self._solvers.require_ready()
 
     def _work(self) -> None:
         while not self._stopping:

@@ -1,15 +1,29 @@
 """Prometheus metrics. Every label comes from a fixed set, and none from a user."""
 
+import hmac
 from collections.abc import Iterator
 
 from prometheus_client import CollectorRegistry, Counter, Histogram, ProcessCollector
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
-from app.service.errors import UnavailableError
+from app.service.errors import UnauthorizedError, UnavailableError
 from app.service.ports import Answer, AuctionQueue
+from app.service.settings import Settings
 
 _SECONDS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 180, 600)
+
+
+def require_metrics_key(settings: Settings, authorization: str) -> None:
+    """Counts of requests show how many bids come in, so an operator may close the metrics."""
+    if settings.metrics_key is None:
+        return
+    scheme, _, offered = authorization.partition(" ")
+    key = settings.metrics_key.get_secret_value().encode()
+    if scheme.lower() != "bearer" or not hmac.compare_digest(offered.strip().encode(), key):
+        raise UnauthorizedError(
+            "has no valid key; send `Bearer` and TRUESPAN_METRICS_KEY", "Authorization"
+        )
 
 
 class Metrics:

@@ -1,7 +1,7 @@
 """Redis clients that give up quickly, since nothing in Redis is needed for a right answer."""
 
 from pydantic import SecretStr
-from redis import Redis
+from redis import Redis, RedisError
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
@@ -19,6 +19,13 @@ def connect(url: SecretStr, variable: str) -> Redis:
             socket_connect_timeout=TIMEOUT_SECONDS,
             retry=Retry(NoBackoff(), retries=0),
         )
-    except ValueError:
-        raise StartupError(f"{variable}: give a URL such as redis://localhost:6379/0") from None
+        pool = client.connection_pool
+        pool.connection_class(**pool.connection_kwargs)  # Refuses the options that it lacks.
+        if pool.connection_kwargs.get("decode_responses"):
+            raise ValueError("Topologies and tickets are bytes.")
+    except (ValueError, TypeError, AttributeError, RedisError):
+        raise StartupError(
+            f"{variable}: give a URL such as redis://localhost:6379/0, with only options that "
+            "redis-py knows, such as ?socket_timeout=5, and without decode_responses"
+        ) from None
     return client

@@ -1,5 +1,6 @@
 """Puts the service together from its settings, and starts and stops its parts."""
 
+import time
 from typing import TYPE_CHECKING
 
 from app.infra.local_workers import LocalWorkers
@@ -10,7 +11,9 @@ from app.infra.sql.auction_store import SqlStore
 from app.infra.sql.database import Database
 from app.infra.sql.probe_store import SqlProbeStore
 from app.infra.sql.queue import SqlQueue
+from app.infra.sql.roster import SqlRoster
 from app.infra.sql.round_store import SqlRoundStore
+from app.infra.sql.write_check import WriteCheck
 from app.service import upkeep
 from app.service.auctions import Auctions
 from app.service.explanations import Probes
@@ -28,6 +31,7 @@ if TYPE_CHECKING:
 _RENEW_SECONDS = 0.5
 _RECOVER_SECONDS = 1
 _CLOSING_SECONDS = 0.25
+_SPARE_POLL_SECONDS = 0.25
 _RETENTION_SECONDS = 30
 _LOCAL_POLL_SECONDS = 0.1
 _BROKER_POLL_SECONDS = 0.02
@@ -47,11 +51,12 @@ class Runtime:
         self.database = Database(settings)
         self.store = SqlStore(self.database, settings.max_queued)
         self.queue = SqlQueue(self.database, settings.lease_seconds, settings.max_attempts)
+        self._write_check = WriteCheck(self.database)
         self.metrics = Metrics(self.queue)
         self.waiters = Waiters(self.store)
         self.solvers = SolverPool(settings)
         self.runner = Runner(settings, self.queue, self.solvers, _cache(settings), self._observe)
-        self.dispatcher = self._make_dispatcher()
+        self.dispatcher = self._make_dispatcher(is_worker)
         is_local = settings.broker_url is None
         self.auctions = Auctions(
             self.store, self.dispatcher, self.runner if is_local else None, self.waiters.wake
@@ -61,8 +66,16 @@ class Runtime:
         self._solves = is_local or is_worker
         recovery = upkeep.Recovery(self.queue, self.dispatcher, settings.lease_seconds)
         self._chores = [Periodic(recovery.sweep, _RECOVER_SECONDS)]
+        self._spares: list[Periodic] = []
         if self._solves:
-            self._chores.append(Periodic(self.runner.renew_leases, _RENEW_SECONDS))
+            self._chores += [
+                Periodic(self.runner.renew_leases, _RENEW_SECONDS),
+                Periodic(self.solvers.replace_dead, _RECOVER_SECONDS),
+            ]
+            self._spares = [
+                Periodic(self.runner.run_unserved, _SPARE_POLL_SECONDS)
+                for _ in range(settings.spare_solvers)
+            ]
         if not is_worker:
             retention = settings.retention_seconds or _RETENTION_SECONDS
             self._chores += [
@@ -83,15 +96,22 @@ class Runtime:
         if self._solves:
             self.solvers.start()
         self.dispatcher.start()
-        for chore in self._chores:
+        for chore in self._chores + self._spares:
             chore.start()
+
+    def require_ready(self) -> None:
+        """Raise `UnavailableError`, naming the cause, unless an auction posted now would run."""
+        self._write_check.require_writable()
+        self.dispatcher.require_ready()
 
     def drain(self) -> None:
         """Finish or hand back the running auctions, then answer the requests that still wait."""
         if self._started and not self._drained:
             self._drained = True
             self.runner.begin_drain()
-            self.dispatcher.stop(self.settings.drain_seconds + GRACE_SECONDS)
+            deadline = time.monotonic() + self.settings.drain_seconds + GRACE_SECONDS
+            for workers in (self.dispatcher, *self._spares):
+                workers.stop(max(0, deadline - time.monotonic()))
             self.waiters.dismiss()
 
     def stop(self) -> None:
@@ -101,12 +121,17 @@ class Runtime:
         self.solvers.close()
         self.database.close()
 
-    def _make_dispatcher(self) -> "LocalWorkers | Broker":
+    def _make_dispatcher(self, is_worker: bool) -> "LocalWorkers | Broker":
         if self.settings.broker_url is None:
-            return LocalWorkers(self.runner, self.settings.concurrency, self.solvers.ready.is_set)
+            return LocalWorkers(self.runner, self.settings.concurrency, self.solvers)
         from app.infra.broker import Broker  # Celery is slow to import.
 
-        return Broker(self.settings.broker_url, self.settings.time_limit_seconds)
+        return Broker(
+            self.settings.broker_url,
+            self.settings.time_limit_seconds,
+            SqlRoster(self.database),
+            "worker" if is_worker else "server",
+        )
 
     def _observe(self, claim: Claim, outcome: str, answer: Answer | None) -> None:
         self.metrics.count_attempt(outcome, answer)

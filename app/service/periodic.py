@@ -21,11 +21,11 @@ class Periodic:
     def start(self) -> None:
         self._thread.start()
 
-    def stop(self) -> None:
-        """Stop, waiting only briefly for a chore that hangs on a frozen server."""
+    def stop(self, timeout: float = 2) -> None:
+        """Stop, by default waiting only briefly for a chore that hangs on a frozen server."""
         self._stopped.set()
         if self._thread.is_alive():
-            self._thread.join(timeout=2)
+            self._thread.join(timeout)
 
     def _repeat(self) -> None:
         while not self._stopped.is_set():

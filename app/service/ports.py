@@ -155,8 +155,8 @@ class Dispatcher(Protocol):
     def top_up(self, queued: int) -> None:
         """See that this many tickets are waiting."""
 
-    def ready(self) -> bool:
-        """Whether a worker with compiled kernels would get a ticket."""
+    def require_ready(self) -> None:
+        """Raise `UnavailableError` unless a ticket would reach a worker that can run auctions."""
 
 
 class TopologyCache(Protocol):

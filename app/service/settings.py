@@ -30,6 +30,7 @@ class Settings(BaseSettings):
     redis_url: SecretStr | None = None
     broker_url: SecretStr | None = None
     api_keys: Annotated[tuple[SecretStr, ...], NoDecode] = ()
+    metrics_key: SecretStr | None = None
 
     max_jobs: _Count = 200_000
     max_bidders: _Count = 1_000
@@ -43,6 +44,7 @@ class Settings(BaseSettings):
 
     cores: _Count = Field(default_factory=usable_cores)
     concurrency: _Count = Field(default_factory=lambda: min(max(usable_cores(), 2), 4))
+    spare_solvers: Annotated[int, Field(ge=0, le=1000)] = 3
     lease_seconds: Annotated[float, Field(ge=2, le=1e8)] = 20
     drain_seconds: _AmountOrZero = 25
 
@@ -69,6 +71,13 @@ class Settings(BaseSettings):
         if not keys or not all(re.fullmatch(r"[!-~]+", key) for key in keys):
             raise ValueError("give keys of printable ASCII without spaces, separated by commas")
         return keys
+
+    @field_validator("metrics_key")
+    @classmethod
+    def _require_printable(cls, key: SecretStr | None) -> SecretStr | None:
+        if key and not re.fullmatch(r"[!-~]+", key.get_secret_value()):
+            raise ValueError("give one key of printable ASCII without spaces")
+        return key
 
     @field_validator("redis_url", "broker_url")
     @classmethod

@@ -9,7 +9,7 @@ import pytest
 
 from tests.support.auctions import Gate, auction, ended, faulty, problem, run, start
 from tests.support.processes import is_alive, wait_until
-from tests.support.service import Server
+from tests.support.service import ONE_SOLVER, Server
 
 LIMITS = {
     "max_jobs": 50,
@@ -25,7 +25,7 @@ MEGABYTE = 2**20
 @pytest.fixture(scope="module")
 def limited(tmp_path_factory):
     data_dir = tmp_path_factory.mktemp("data")
-    with closing(Server(faults=True, data_dir=data_dir, concurrency=1, **LIMITS)) as server:
+    with closing(Server(faults=True, data_dir=data_dir, **ONE_SOLVER, **LIMITS)) as server:
         yield server.wait_ready()
 
 
@@ -65,6 +65,15 @@ def test_an_oversized_body_is_refused_whether_or_not_it_is_sent(limited, sent):
         connection.request("POST", "/v1/auctions", sent, headers)
 
         assert json.load(connection.getresponse())["status"] == 413
+
+
+def test_every_prefer_line_is_read(client):
+    headers = [("Prefer", "handling=lenient"), ("Prefer", "respond-async")]
+
+    response = client.post("/v1/auctions", json=auction(), headers=headers)
+
+    assert response.status_code == 202
+    assert ended(client, response.headers["Location"])["status"] == "done"
 
 
 def test_a_running_auction_shows_progress_and_outlasts_a_short_wait(client, gate):

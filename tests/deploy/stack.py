@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from tests.support.rounds import Round
-from tests.support.service import KEYS, Server, Worker
+from tests.support.service import KEYS, ONE_SOLVER, Server, Worker
 
 
 @contextmanager
@@ -19,7 +19,7 @@ def running_stack(install, redis_server, postgres_url):
         "database_url": postgres_url,
         "redis_url": redis_server.url,
         "broker_url": redis_server.url,
-        "concurrency": 1,
+        **ONE_SOLVER,
     }
     with (
         closing(Server(api_keys=KEYS[0], **settings)) as server,

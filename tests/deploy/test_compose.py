@@ -15,7 +15,7 @@ import pytest
 import yaml
 
 from tests.support.processes import free_port, require_binary, wait_until
-from tests.support.service import CHECKOUT, COMPILE_SECONDS, Command
+from tests.support.service import CHECKOUT, COMPILE_SECONDS, ONE_SOLVER, Command
 
 DOCKERFILE = (CHECKOUT / "Dockerfile").read_text()
 
@@ -139,7 +139,7 @@ def test_the_same_commands_and_variables_run_an_auction(folder, redis_server, po
                 if variable.startswith("TRUESPAN_")
             }
             arguments = map(localised, services[name]["command"])
-            process = Command(*arguments, data_dir=folder / name, concurrency=1, **settings)
+            process = Command(*arguments, data_dir=folder / name, **ONE_SOLVER, **settings)
             processes.append(running.enter_context(closing(process)))
         for process in processes:
             process.wait_for_log("serving on|ready to run")

@@ -14,10 +14,21 @@ import psutil
 from tests.support.installs import CHECKOUT, Checkout
 from tests.support.processes import wait_until
 
-__all__ = ["CHECKOUT", "COMPILE_SECONDS", "KEYS", "Command", "Server", "Worker", "environment"]
+__all__ = [
+    "CHECKOUT",
+    "COMPILE_SECONDS",
+    "KEYS",
+    "ONE_SOLVER",
+    "Command",
+    "Server",
+    "Worker",
+    "environment",
+]
 
 KEYS = ("key-of-the-first-buyer", "key-of-the-second-buyer")
 COMPILE_SECONDS = 600
+ONE_SOLVER = {"concurrency": 1, "spare_solvers": 0}
+"""Settings that start quickest."""
 
 
 def environment(**settings):
