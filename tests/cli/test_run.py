@@ -135,6 +135,15 @@ def test_what_was_read_is_always_shown(truespan):
     ]
 
 
+def test_a_bid_files_capacity_and_speed_limit_the_work_under_least_cost(truespan):
+    Path("j.csv").write_text("Shot,Frames\nintro,6\nchase,5\ncredits,3\n")
+    Path("b.csv").write_text("Farm,Price,Frames per hour,Max frames\nnorth,2,1,\nsouth,3,,6\n")
+    line = "run j.csv b.csv --reserve-cost 5 --json"
+    assert "give --objective least_cost" in truespan(line, exit_code=2).stderr
+    result = json.loads(truespan(f"{line} --objective least_cost --deadline 8").stdout)
+    assert [share["jobs"] for share in result["allocations"]] == [["chase", "credits"], ["intro"]]
+
+
 def test_each_file_has_its_own_delimiter(truespan):
     Path("j.txt").write_text("a~5\nb~7\n")
     assert "2 jobs of total size 12" in truespan("run j.txt bids.csv --jobs-delimiter ~").stderr
