@@ -16,8 +16,10 @@ from app.core.search.chains import ChainSpec
 from app.core.search.sums.cost import operations_for_chains
 from app.core.topology import PlanRequest
 
-# The most work, in the planner's units, that a proof may cost: a few minutes on one core.
-_EFFORT_LIMIT = 3e11
+# The most operations, each about a nanosecond of one core, that an auction may take under the worst
+# bids. The search's limit admits epsilon 0.01 for the makespan of 10,000 jobs on 100 bidders.
+_MOST_FOR_SUMS = 3e11
+_MOST_FOR_SEARCH = 5e11
 # A loose epsilon still gets steps this fine, so that its schedules are good.
 _STEPS_PER_BIDDER = 64
 
@@ -28,8 +30,9 @@ def proving_lattice(request: PlanRequest, epsilon: Fraction) -> LatticeSpec | No
         return whole
     factor = proofs.work_factor(request.options.objective, 1 + epsilon)
     efforts = {recipe: _operations(request, recipe) for recipe in _candidates(request, factor)}
+    limit = _MOST_FOR_SEARCH if is_bottleneck(request.options.objective) else _MOST_FOR_SUMS
     for recipe in sorted(efforts, key=efforts.__getitem__):
-        if efforts[recipe] > _EFFORT_LIMIT:
+        if efforts[recipe] > limit:
             break
         if (proofs.proven_ratio(request, recipe) or math.inf) <= 1 + epsilon:
             return recipe
@@ -93,7 +96,7 @@ def _most_bundles(request: PlanRequest, recipe: LatticeSpec) -> list[int]:
 
 
 def _operations(request: PlanRequest, recipe: LatticeSpec) -> float:
-    """A rough count of an auction's work on a lattice without slacks; infinite if too large."""
+    """An auction's work under the worst bids, on a lattice without slacks, or infinity."""
     bidders, lengths = request.bidder_count, _most_bundles(request, recipe)
     rows = math.prod(length + 1 for length in lengths[:-1])
     states = rows * (lengths[-1] + 1)
@@ -102,7 +105,22 @@ def _operations(request: PlanRequest, recipe: LatticeSpec) -> float:
         return math.inf
     if not is_search:
         return operations_for_chains(request, lengths)
+    return _search_operations(lengths, bidders, request.options.objective.kind == "cover")
+
+
+def _search_operations(lengths: list[int], bidders: int, is_cover: bool) -> float:
+    """The same for makespan and cover: an upper envelope of measured times, not a proved bound.
+
+    Two cheap bidders among far dearer ones are the worst case, as their curves then have a step for
+    nearly every state. With three or more long chains, equal bids are, as they widen the frontiers.
+    """
+    states = float(math.prod(length + 1 for length in lengths))
     # A frontier is at most as wide as the lattice less its longest chain.
     width = states / (max(lengths) + 1)
-    steps = min(states, max(lengths) * math.sqrt(width))
-    return steps * (3000 + bidders * (300 + 20 * width + width**2 / 40))
+    # One giant job puts every row within a bidder's reach.
+    rows = states / (lengths[-1] + 1) if len(lengths) > 2 else width
+    per_bidder = (250 if lengths[-1] == max(lengths) else 350) * math.sqrt(width)
+    per_bidder += width * sorted([0, 0, *lengths])[-3] / 7
+    curves = states * (15_000 + bidders * per_bidder + 130 * rows / math.sqrt(width))
+    # Each curve of cover starts from an optimum of its own, with the bid at the reserve.
+    return curves + is_cover * 0.3 * bidders**2 * rows * width

@@ -48,10 +48,12 @@ def proven_ratio(request: PlanRequest, recipe: LatticeSpec) -> Fraction | None:
     factors, spread = [], Fraction(1)
     for at, (chain, (begin, end)) in enumerate(zip(recipe, spans, strict=True)):
         cuts, work = cuts_and_work(request, len(sizes) - begin)
-        step = max(steps[at:])
-        if top_up and top_up >= top_up_needed(request, cuts, step, steps[-1]):
-            step = steps[-1]
-        waste = Fraction(cuts * step, work)
+        missed, fine = cuts * max(steps[at:]), cuts * steps[-1]
+        if objective.kind != "cover":
+            missed = max(fine, missed - top_up)
+        elif top_up >= missed + fine:
+            missed = fine
+        waste = Fraction(missed, work)
         if objective.kind != "cover":
             factors.append(max(spread, 1 + waste))
         elif waste < 1:
@@ -92,7 +94,7 @@ def cuts_and_work(request: PlanRequest, rest: int) -> tuple[int, int]:
 
 
 def top_up_needed(request: PlanRequest, cuts: int, coarse_step: int, fine_step: int) -> int:
-    """The work with which a last chain without a slack makes its own step the only one to count."""
+    """The work with which a last chain without a slack makes the ratio that of `fine_step`."""
     is_cover = request.options.objective.kind == "cover"
     return cuts * (coarse_step + fine_step if is_cover else coarse_step - fine_step)
 

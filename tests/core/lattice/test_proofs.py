@@ -74,9 +74,9 @@ GIANT, ANY = ChainSpec(1, "sorted"), "mixed"
         # No rest, and fewer jobs than bidders.
         (Cover(), [11, 10, 2, 2], 4, (ChainSpec(2), ChainSpec(2)), "11/10"),
         (Makespan(), [9, 1], 50, (ChainSpec(2),), "19/10"),
-        # A last chain tops the others up if it is large enough, and need not keep pace.
+        # A last chain that need not keep pace tops the others up: for cover, only if large enough.
         (Makespan(), [9, 3] + [1] * 16, 3, (ChainSpec(2), ChainSpec(16)), "30/28"),
-        (Makespan(), [9, 3] + [1] * 15, 3, (ChainSpec(2), ChainSpec(15)), "45/27"),
+        (Makespan(), [9, 3] + [1] * 15, 3, (ChainSpec(2), ChainSpec(15)), "30/27"),
         (Makespan(), [9, 3] + [1] * 18, 3, (ChainSpec(2), ChainSpec(18, ANY, 0, 0.1)), "48/30"),
         (Cover(), [9, 3] + [1] * 20, 3, (ChainSpec(2), ChainSpec(20)), "32/30"),
         (Cover(), [9, 3] + [1] * 19, 3, (ChainSpec(2), ChainSpec(19)), "31/13"),
@@ -114,3 +114,16 @@ def test_the_work_factor_inverts_the_growth_of_f():
 def test_one_percent_is_proved_for_a_thousand_jobs_a_bidder(objective, giants):
     request = plan_request(uniform(100_000) + giants, 100, Options(objective))
     assert proven_ratio(request, proving_lattice(request, Fraction(1, 100))) <= Fraction(101, 100)
+
+
+@pytest.mark.parametrize(
+    ("sizes", "bidders", "epsilon"),
+    [
+        # Three long classes, on which equal bids take a quarter of an hour.
+        ([10**6 * 8**kind // 10**kind + at for kind in range(3) for at in range(90)], 12, "0.001"),
+        # Giants beside a chain that is topped up.
+        ([*uniform(10_000), 10**7, 10**8], 100, "0.008"),
+    ],
+)
+def test_an_epsilon_that_some_bids_would_make_too_slow_is_refused(sizes, bidders, epsilon):
+    assert proving_lattice(plan_request(sizes, bidders), Fraction(epsilon)) is None
