@@ -1,4 +1,8 @@
-"""The `exact` engine: the lattice with one chain per distinct size, which holds every schedule."""
+"""The `exact` engine: the lattice with one chain per distinct size, which holds every schedule.
+
+For makespan and cover, a recipe with `"order": "price"` visits the bidders by price, so that a
+cheaper one never gets less. Without it they go by id. The sums hand out sorted works either way.
+"""
 
 import math
 from typing import Any
@@ -6,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from app.core.arrays import flatten, restore
+from app.core.cheapest import among_cheapest, cheapest_recipe, narrowed
 from app.core.errors import InputError, TooLargeError
 from app.core.market import Market, Outcome, Progress
 from app.core.numbers import Ints
@@ -22,10 +27,12 @@ from app.core.topology import Plan, PlanRequest, Topology
 _QUICK = {"fast": 1 / 8, "balanced": 1.0, "best": 4.0}
 _LIMIT = 40.0
 _MAX_SIZES = 24
+_BY_PRICE = {"order": "price"}
 
 
 def _search_size(request: PlanRequest) -> float:
     """An estimate of the auction's work. 1 is a fraction of a second, and at worst some seconds."""
+    request = narrowed(request, cheapest_recipe(request))[0]
     counts: list[int] = np.unique(request.sizes, return_counts=True)[1].tolist()
     if len(counts) > _MAX_SIZES:
         return math.inf
@@ -71,12 +78,14 @@ def choose(request: PlanRequest) -> dict[str, Any]:
             f"`exact` cannot finish {len(request.sizes)} jobs of these sizes on "
             f"{request.bidder_count} bidders; use `lattice` or `auto`",
         )
-    return {}
+    return cheapest_recipe(request) | (
+        _BY_PRICE if is_bottleneck(request.options.objective) else {}
+    )
 
 
 def build(request: PlanRequest, recipe: dict[str, Any]) -> Topology:
-    if recipe != choose(request):
-        raise InputError("plan.recipe", "must be empty for the `exact` engine")
+    if recipe not in (choose(request), {}):
+        raise InputError("plan.recipe", "is not one that the `exact` engine writes")
     chains = chain_per_size(request.sizes)
     states = math.prod(chain.length + 1 for chain in chains)
     if is_bottleneck(request.options.objective):
@@ -87,13 +96,17 @@ def build(request: PlanRequest, recipe: dict[str, Any]) -> Topology:
 
 
 def run(topology: Topology, market: Market, progress: Progress, threads: int) -> Outcome:
-    chains = chain_per_size(market.sizes)
-    if not is_bottleneck(market.objective):
-        layout = restore("layout", Layout, topology.arrays)
-        path, curves = solve_sums(layout, market, progress, threads)
-        return Outcome(Cutting.of(_for_sums(chains)).owners(path), curves)
-    subsets = restore("subsets", Subsets, topology.arrays)
-    return solve_bottleneck([AllSubsets(subsets)], market, progress, threads)
+    chains, recipe = chain_per_size(market.sizes), topology.plan.recipe
+
+    def search(market: Market) -> Outcome:
+        if not is_bottleneck(market.objective):
+            layout = restore("layout", Layout, topology.arrays)
+            path, curves = solve_sums(layout, market, progress, threads)
+            return Outcome(Cutting.of(_for_sums(chains)).owners(path), curves)
+        subsets = AllSubsets(restore("subsets", Subsets, topology.arrays), "order" in recipe)
+        return solve_bottleneck([subsets], market, progress, threads)
+
+    return among_cheapest(market, recipe, search)
 
 
 def _for_sums(chains: list[Chain]) -> list[Chain]:

@@ -6,6 +6,7 @@ from itertools import pairwise
 from app.core import Auction, Convex, Cover, LpNorm, Makespan, Options, Plan, exact, lattice, replay
 from app.core.lattice.recipe import write_recipe
 from app.core.market import Market
+from app.core.search.bottleneck.windows import SequenceSpec, bundles_of
 from app.core.search.chains import ChainSpec
 
 OBJECTIVES = {
@@ -66,7 +67,15 @@ def rebid(auction, bidder, cost):
     return Auction(auction.jobs, bids, auction.options, **terms)
 
 
-def draw_topology(rng, request):
+def draw_sequence(rng, sizes, widest):
+    grain = rng.choice([0, 0, int(sizes[len(sizes) // 3]) * 2])
+    order = list(range(bundles_of(sizes, grain).length))
+    if rng.random() < 0.7:
+        rng.shuffle(order)
+    return SequenceSpec(grain, tuple(order), rng.randint(1, widest))
+
+
+def draw_topology(rng, request, has_sequences=False):
     """A lattice of any shape that a recipe allows, rather than one the planner likes."""
     count, kind = len(request.sizes), request.options.objective.kind
 
@@ -85,7 +94,8 @@ def draw_topology(rng, request):
     lattices = [
         draw_lattice() for _ in range(rng.randint(1, 2) if kind in ("makespan", "cover") else 1)
     ]
-    return replay(request, Plan("lattice", 0, None, write_recipe(lattices)))
+    sequences = [draw_sequence(rng, request.sizes, 4) for _ in range(2 * has_sequences)]
+    return replay(request, Plan("lattice", 0, None, write_recipe(lattices, sequences)))
 
 
 def market_of(auction):

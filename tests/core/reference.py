@@ -6,7 +6,7 @@ It shares no search code with the engines. Of theirs it takes only the order and
 from decimal import Decimal, localcontext
 from fractions import Fraction
 from functools import cache
-from itertools import pairwise, product
+from itertools import compress, pairwise, product
 from operator import le
 
 from app.core.search.chains import ChainSpec, make_chains
@@ -42,8 +42,56 @@ def all_works(sizes, bidder_count):
     return works
 
 
+class Partition(tuple):
+    """Shares that belong to nobody until they are handed out by price."""
+
+
+def handed_out(works, costs):
+    """The largest share goes to the cheapest bidder, and equal bids go in order of id."""
+    if not isinstance(works, Partition):
+        return works
+    by_price = sorted(range(len(costs)), key=lambda bidder: (costs[bidder], bidder))
+    shares = dict(zip(by_price, sorted(works, reverse=True), strict=True))
+    return tuple(shares[bidder] for bidder in range(len(costs)))
+
+
 def first_optimum(objective, ordered_works, costs):
-    return min(ordered_works, key=lambda works: score(objective, works, costs))
+    schedules = (handed_out(works, costs) for works in ordered_works)
+    return min(schedules, key=lambda works: score(objective, works, costs))
+
+
+def exact_partitions(sizes, bidder_count, objective):
+    """Every partition, in the order that `exact_range` gives to its shares when sorted."""
+    is_makespan = objective.kind == "makespan"
+    listed = exact_range(sizes, bidder_count, objective)
+    return [Partition(w) for w in listed if list(w) == sorted(w, reverse=is_makespan)]
+
+
+def sequence_paths(sizes, bidder_count, sequence):
+    """Each path of a price-ordered range, as its shares and its sets of bundles taken."""
+    chain = make_chains(sizes, 1, [ChainSpec(len(sizes), "sorted", sequence["grain"])])[0]
+    bundles = [int(chain.work[at + 1] - chain.work[at]) for at in sequence["order"]]
+    places, states = range(len(bundles)), {}
+    for first in range(len(bundles) + 1):
+        window = places[first + 1 : first + sequence["window"]]
+        for chosen in product((False, True), repeat=len(window)):
+            ahead = list(compress(window, chosen))
+            taken = frozenset([*range(first), *ahead])
+            if all(a in taken for b in ahead for a in range(b) if bundles[a] == bundles[b]):
+                states[taken] = sum(bundles[b] for b in taken), first, sum(2**b for b in ahead)
+    preferred = sorted(states, key=states.get, reverse=True)
+
+    def paths(state, seats, most):
+        if not seats:
+            yield from [((), ())] * (len(state) == len(bundles))
+            return
+        for target in preferred:
+            share = states[target][0] - states[state][0]
+            if state <= target and sum(bundles) - states[state][0] <= share * seats <= most * seats:
+                for shares, sets in paths(target, seats - 1, share):
+                    yield (share, *shares), (target, *sets)
+
+    return paths(frozenset(), bidder_count, sum(bundles))
 
 
 def exact_range(sizes, bidder_count, objective):
@@ -73,7 +121,12 @@ def lattice_range(sizes, bidder_count, objective, recipe):
             paths = [[s, *path] for path in paths for s in states if all(map(le, s, path[0]))]
         for path in paths:
             ordered.setdefault(tuple(work[b] - work[a] for a, b in pairwise([empty, *path])))
-    return list(ordered)
+    partitions = (
+        Partition(shares)
+        for sequence in recipe.get("sequences", ())
+        for shares, _ in sequence_paths(sizes, bidder_count, sequence)
+    )
+    return [*dict.fromkeys(partitions), *ordered]
 
 
 def state_works(chains):

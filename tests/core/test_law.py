@@ -2,18 +2,22 @@
 
 import random
 from fractions import Fraction
-from itertools import pairwise
+from itertools import pairwise, product
 
 import pytest
 
-from app.core import plan, solve
+from app.core import Plan, plan, replay, solve
 from tests.core import reference
 from tests.core.cases import OBJECTIVES, draw_auction, draw_topology, market_of, rebid, run
 
-RANGES = ["exact", "planned lattice", "any lattice"]
 SEEDS = range(12)
 every_case = pytest.mark.parametrize(
-    ("kind", "name"), [(kind, name) for kind in RANGES for name in OBJECTIVES]
+    ("kind", "name"),
+    [
+        *product(["exact", "planned lattice", "any lattice"], OBJECTIVES),
+        *product(["id-ordered exact"], ["makespan", "cover"]),
+        ("price-ordered lattice", "makespan"),
+    ],
 )
 
 
@@ -22,14 +26,19 @@ def draw_case(kind, name, seed):
     engine = kind.split()[-1]
     auction = draw_auction(rng, engine, OBJECTIVES[name], rng.randint(4, 7), rng.randint(2, 4))
     request = auction.plan_request
-    return rng, auction, draw_topology(rng, request) if kind == "any lattice" else plan(request)
+    if kind == "id-ordered exact":
+        return rng, auction, replay(request, Plan("exact", 0, 1.0, {}))
+    if kind in ("any lattice", "price-ordered lattice"):
+        return rng, auction, draw_topology(rng, request, kind == "price-ordered lattice")
+    return rng, auction, plan(request)
 
 
 def listed_range(topology, market):
-    shape = (len(market.costs), market.objective)
-    if topology.plan.engine == "exact":
-        return reference.exact_range(market.sizes.tolist(), *shape)
-    return reference.lattice_range(market.sizes, *shape, topology.plan.recipe)
+    shape, recipe = (len(market.costs), market.objective), topology.plan.recipe
+    if topology.plan.engine == "lattice":
+        return reference.lattice_range(market.sizes, *shape, recipe)
+    listing = reference.exact_partitions if "order" in recipe else reference.exact_range
+    return listing(market.sizes.tolist(), *shape)
 
 
 def is_rounded(objective):
@@ -49,7 +58,7 @@ def test_the_schedule_is_the_first_optimum_of_the_range(kind, name):
         best = reference.first_optimum(objective, schedules, market.costs)
 
         assert works == tuple(curve[0].work for curve in outcome.curves)
-        assert works in schedules
+        assert works in (reference.handed_out(some, market.costs) for some in schedules)
         value, optimum = (reference.score(objective, w, market.costs) for w in (works, best))
         if is_rounded(objective):
             assert value <= optimum * (1 + Fraction(1, 10**38))

@@ -5,29 +5,30 @@ from typing import Any
 from numpy.typing import NDArray
 
 from app.core.arrays import flatten, restore
+from app.core.cheapest import among_cheapest, narrowed
 from app.core.errors import InputError, TooLargeError
 from app.core.lattice.proofs import proven_ratio
-from app.core.lattice.recipe import read_recipe
+from app.core.lattice.recipe import read_lattices, read_sequences, state_limit
 from app.core.market import Market, Outcome, Progress
 from app.core.objectives import is_bottleneck
 from app.core.search.bottleneck.curves import solve_bottleneck
 from app.core.search.bottleneck.id_order import IdOrder
+from app.core.search.bottleneck.price_order import PriceOrder
 from app.core.search.bottleneck.rows import make_rows
+from app.core.search.bottleneck.union import Range
+from app.core.search.bottleneck.windows import Windows, make_windows
 from app.core.search.chains import Cutting, LatticeTooLargeError, make_chains
 from app.core.search.sums.curves import solve_sums
 from app.core.search.sums.layout import Layout, make_layout
 from app.core.topology import Plan, PlanRequest, Topology, ratio_as_float
 
-# The most rows, or for sums states, times bidders. Old plans must still fit: it may only rise.
-MAX_ENTRIES = 60_000_000
-MAX_STATES = 1_000_000
-
 
 def build(request: PlanRequest, recipe: dict[str, Any]) -> Topology:
+    key = request.key
+    request, ranges = narrowed(request, recipe)
     objective, bidder_count = request.options.objective, request.bidder_count
-    limit = min(MAX_STATES, MAX_ENTRIES // bidder_count)
-    recipes = read_recipe(request, recipe)
-    lattices = [make_chains(request.sizes, bidder_count, chains) for chains in recipes]
+    specs, limit = read_lattices(request, ranges), state_limit(bidder_count)
+    lattices = [make_chains(request.sizes, bidder_count, spec) for spec in specs]
     is_cover = objective.kind == "cover"
     if is_cover and sum(chain.length for chain in lattices[0]) < bidder_count:
         raise InputError("plan.recipe", "has fewer bundles than bidders, so it cannot cover them")
@@ -35,6 +36,10 @@ def build(request: PlanRequest, recipe: dict[str, Any]) -> Topology:
     arrays: dict[str, NDArray[Any]] = {}
     states = 0
     try:
+        for at, sequence in enumerate(read_sequences(request, ranges)):
+            windows = make_windows(request.sizes, sequence, limit)
+            arrays |= flatten(f"sequence{at}", windows)
+            states += len(windows.first)
         for at, chains in enumerate(lattices):
             if is_bottleneck(objective):
                 rows = make_rows(chains, is_cover, limit)
@@ -45,18 +50,31 @@ def build(request: PlanRequest, recipe: dict[str, Any]) -> Topology:
                 arrays |= flatten("layout", layout) | flatten("cutting", Cutting.of(chains))
                 states += len(layout.groups.work) * len(layout.body.work)
     except LatticeTooLargeError:
-        raise TooLargeError("plan.recipe", "describes a lattice that is too large") from None
+        raise TooLargeError("plan.recipe", "describes a range that is too large") from None
 
-    ratios = [ratio for chains in recipes if (ratio := proven_ratio(request, chains))]
+    # A union is at least as good as each of its ranges.
+    ratios = [ratio for spec in specs if (ratio := proven_ratio(request, spec))]
     proven = ratio_as_float(min(ratios)) if ratios else None
-    return Topology(request.key, Plan("lattice", states, proven, recipe), arrays)
+    return Topology(key, Plan("lattice", states, proven, recipe), arrays)
 
 
 def run(topology: Topology, market: Market, progress: Progress, threads: int) -> Outcome:
-    arrays = topology.arrays
-    if is_bottleneck(market.objective):
-        count = len(topology.plan.recipe["lattices"])
-        ranges = [restore(f"lattice{at}", IdOrder, arrays) for at in range(count)]
-        return solve_bottleneck(ranges, market, progress, threads)
-    path, curves = solve_sums(restore("layout", Layout, arrays), market, progress, threads)
-    return Outcome(restore("cutting", Cutting, arrays).owners(path), curves)
+    arrays, recipe = topology.arrays, topology.plan.recipe
+
+    def search(market: Market) -> Outcome:
+        if is_bottleneck(market.objective):
+            return solve_bottleneck(_union_of(topology), market, progress, threads)
+        path, curves = solve_sums(restore("layout", Layout, arrays), market, progress, threads)
+        return Outcome(restore("cutting", Cutting, arrays).owners(path), curves)
+
+    return among_cheapest(market, recipe, search)
+
+
+def _union_of(topology: Topology) -> list[Range]:
+    """The price-ordered ranges come first, so that they take the ties."""
+    arrays, recipe = topology.arrays, topology.plan.recipe
+    sequences, lattices = range(len(recipe.get("sequences", ()))), range(len(recipe["lattices"]))
+    return [
+        *(PriceOrder(restore(f"sequence{at}", Windows, arrays)) for at in sequences),
+        *(restore(f"lattice{at}", IdOrder, arrays) for at in lattices),
+    ]

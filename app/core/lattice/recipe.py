@@ -1,13 +1,19 @@
-"""A lattice plan's recipe: one lattice, or for makespan and cover a union of two."""
+"""A lattice plan's recipe.
 
+`lattices` lists id-ordered lattices: one for a sum, and a union for makespan and cover. For
+makespan, `sequences` may list price-ordered ranges, which go before them in the union.
+"""
+
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from app.core.errors import InputError
-from app.core.numbers import Ints
+from app.core.numbers import MAX_TOTAL_WORK, Ints
 from app.core.objectives import is_bottleneck
+from app.core.search.bottleneck.windows import SequenceSpec, bundles_of
 from app.core.search.chains import ChainSpec
 from app.core.search.stored_chains import is_chain
 from app.core.topology import PlanRequest
@@ -16,6 +22,9 @@ LatticeSpec: TypeAlias = tuple[ChainSpec, ...]
 """One lattice's chains, from the largest jobs to the smallest."""
 
 MAX_CHAINS = 24
+_MAX_LATTICES = 3
+_MAX_SEQUENCES = 8
+_MAX_WINDOW = 20
 # The most states, and states times bidders, that a plan may need. Stored plans must still fit, so
 # both may only rise.
 _MAX_STATES = 1_000_000
@@ -40,16 +49,23 @@ def size_classes(sizes: Ints, spread: Fraction) -> LatticeSpec | None:
     return tuple(classes)
 
 
-def write_recipe(recipes: list[LatticeSpec]) -> dict[str, Any]:
-    return {"lattices": [[chain._asdict() for chain in recipe] for recipe in recipes]}
+def write_recipe(
+    lattices: Sequence[LatticeSpec], sequences: Sequence[SequenceSpec] = ()
+) -> dict[str, Any]:
+    recipe: dict[str, Any] = {"lattices": [[chain._asdict() for chain in one] for one in lattices]}
+    if sequences:
+        recipe["sequences"] = [one._asdict() | {"order": list(one.order)} for one in sequences]
+    return recipe
 
 
-def read_recipe(request: PlanRequest, stored: dict[str, Any]) -> list[LatticeSpec]:
-    """The recipes of a stored plan, which is not trusted to be well formed."""
+def read_lattices(request: PlanRequest, stored: dict[str, Any]) -> list[LatticeSpec]:
+    """The lattices of a stored recipe, which is not trusted to be well formed."""
     lattices = stored.get("lattices")
-    most = 2 if is_bottleneck(request.options.objective) else 1
-    if len(stored) != 1 or not isinstance(lattices, list) or not 1 <= len(lattices) <= most:
-        raise InputError("plan.recipe", f"must hold only `lattices`, a list of at most {most}")
+    most = _MAX_LATTICES if is_bottleneck(request.options.objective) else 1
+    if not set(stored) <= {"lattices", "sequences"}:
+        raise InputError("plan.recipe", "may hold only `lattices`, `sequences` and `cheapest`")
+    if not isinstance(lattices, list) or not 1 <= len(lattices) <= most:
+        raise InputError("plan.recipe", f"must hold `lattices`, a list of at most {most}")
     for chains in lattices:
         is_list = isinstance(chains, list) and len(chains) <= MAX_CHAINS
         if not is_list or not all(map(is_chain, chains)):
@@ -57,3 +73,27 @@ def read_recipe(request: PlanRequest, stored: dict[str, Any]) -> list[LatticeSpe
         if sum(chain["jobs"] for chain in chains) != len(request.sizes):
             raise InputError("plan.recipe", "has a lattice that does not hold each job once")
     return [tuple(ChainSpec(**chain) for chain in chains) for chains in lattices]
+
+
+def read_sequences(request: PlanRequest, stored: dict[str, Any]) -> list[SequenceSpec]:
+    """The sequences of a stored recipe, which is not trusted to be well formed."""
+    sequences = stored.get("sequences", [])
+    most = _MAX_SEQUENCES if request.options.objective.kind == "makespan" else 0
+    if not isinstance(sequences, list) or len(sequences) > most:
+        raise InputError("plan.recipe", f"may hold at most {most} `sequences`, in a list")
+    if not all(_is_sequence(request.sizes, sequence) for sequence in sequences):
+        raise InputError("plan.recipe", "has a sequence that does not hold each bundle once")
+    return [SequenceSpec(**one | {"order": tuple(one["order"])}) for one in sequences]
+
+
+def _is_sequence(sizes: Ints, sequence: Any) -> bool:
+    if not isinstance(sequence, dict) or set(sequence) != set(SequenceSpec._fields):
+        return False
+    grain, order, window = sequence["grain"], sequence["order"], sequence["window"]
+    return (
+        isinstance(order, list)
+        and all(type(number) is int for number in (grain, window, *order))
+        and 0 <= grain <= MAX_TOTAL_WORK
+        and 1 <= window <= _MAX_WINDOW
+        and sorted(order) == list(range(bundles_of(sizes, grain).length))
+    )

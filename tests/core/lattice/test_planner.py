@@ -116,7 +116,7 @@ CHAIN = {"jobs": 50, "order": "mixed", "grain": 0, "slack": None}
     [
         None,
         [],
-        [[CHAIN]] * 3,
+        [[CHAIN]] * 4,
         [[CHAIN, CHAIN]],
         [[CHAIN | {"order": "by bid"}]],
         [[CHAIN | {"grain": 0.5}]],

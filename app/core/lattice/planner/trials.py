@@ -1,136 +1,170 @@
-"""Tries a lattice on made-up bids: how good its schedules are, and how much work an auction is.
-
-The made-up bids depend on the bidder count alone, and work is counted, never timed. One unit of
-operations is roughly a nanosecond or two.
-"""
+"""Tries a lattice on made-up bids: how good its schedules are, and what an auction on it costs."""
 
 import math
+from collections.abc import Sequence
 from contextlib import suppress
-from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
-from app.core.lattice.recipe import LatticeSpec
+from app.core.lattice.planner.made_up_bids import Sample
+from app.core.lattice.recipe import LatticeSpec, state_limit
 from app.core.objectives import is_bottleneck
 from app.core.search.bottleneck.curves import Winner, optimum
 from app.core.search.bottleneck.id_order import IdOrder
-from app.core.search.bottleneck.loads import Costs
+from app.core.search.bottleneck.loads import Costs, Load
 from app.core.search.bottleneck.rows import make_rows
-from app.core.search.bottleneck.thresholds import tighten, walk
-from app.core.search.bottleneck.union import Search, Union
+from app.core.search.bottleneck.thresholds import (
+    AllowanceSpentError,
+    Place,
+    is_feasible,
+    tighten,
+    walk,
+)
+from app.core.search.bottleneck.union import NOBODY, Range, Search, Union, price_order
 from app.core.search.chains import Cutting, LatticeTooLargeError, make_chains
 from app.core.search.sums.cost import operations_for_layout
 from app.core.search.sums.layout import make_layout
 from app.core.topology import PlanRequest
 
+# Steps walked on a curve to estimate its cost. More would make planning slower than it gains.
 _SAMPLED_STEPS = 10
-_EFFORT_PER_STEP = 3000  # Outside the kernels.
-_EFFORT_PER_TRIAL = 500_000
-_EFFORT_PER_ROW = 20_000  # At the very least.
-_MAX_ENTRIES = 8_000_000  # Rows, or for sums states, times bidders.
+# Measured operations outside the kernels: for a step of a curve, and to set a search up.
+_PER_STEP = 3000
+_PER_SEARCH = 500_000
+# No auction was seen to cost less than this per row, so larger lattices need not be built.
+_LEAST_PER_ROW = 20_000
+# Queries per bidder that a lattice must refute where another range of the union wins.
+_REFUTED_PER_BIDDER = 100
+# A trial keeps to this part of what a stored plan may need, which holds its memory near 100 MB.
+_PART_OF_STATE_LIMIT = 8
 
 
-def made_up_costs(bidder_count: int, markets: int) -> list[Costs]:
-    """Costs within a factor of 4, or now and then 8: mostly random, some sorted by id."""
-    state, tables = 1, []
-    for market in range(markets):
-        costs = []
-        for _ in range(bidder_count):
-            state = (state * 6364136223846793005 + 1442695040888963407) % 2**64
-            costs.append(1024 + (7 if market % 4 == 1 else 3) * (state >> 54))
-        if market in (1, 2):
-            costs = [1024 + 3072 * at // (bidder_count - 1) for at in range(bidder_count)]
-        if market in (1, 7):
-            costs.sort(reverse=True)
-        tables.append(Costs.of([Fraction(cost) for cost in costs]))
-    return tables
+class Rival(NamedTuple):
+    """What the union's other ranges reach on a sample. A lattice counts where it beats that."""
+
+    threshold: Load
+    loss: float
+
+
+def rivals_of(ranges: Sequence[Range], samples: Sequence[Sample], is_cover: bool) -> list[Rival]:
+    union, rivals = Union(ranges, is_cover, len(samples[0].costs)), []
+    for sample in samples:
+        union.search.order[:] = price_order(sample.costs, is_cover)
+        threshold = optimum(union, sample.table).threshold
+        rivals.append(Rival(threshold, _loss(union.search, sample.table, threshold)))
+    return rivals
 
 
 class Trial:
-    """One lattice, tried on as many of the made-up markets as the planner asks for.
+    """One lattice, tried on as many of the samples as the planner asks for.
 
     A sum of f is judged by makespan and cover together, which see both ways of missing a share.
     """
 
     def __init__(
-        self, request: PlanRequest, recipe: LatticeSpec, markets: list[Costs], most_effort: float
+        self,
+        request: PlanRequest,
+        lattice: LatticeSpec,
+        samples: Sequence[Sample],
+        rivals: Sequence[Rival],
+        ceiling: float,
     ) -> None:
         self.losses: list[float] = []
-        """The logarithm of each made-up auction's value, turned so that less is better."""
-        self.operations = math.inf
-        """The work of one whole auction, payments included. Infinite if the lattice is unusable."""
-        self.spent = _EFFORT_PER_TRIAL + 30 * len(request.sizes)
-        """The work of this trial so far."""
-        self._markets, self._searches = markets, list[Union]()
+        """The logarithm of the value on each sample so far, turned so that less is better."""
+        self.operations = 0.0
+        """The most that an auction is known to cost. Infinite past the ceiling, or if unusable."""
+        self.spent = _PER_SEARCH + 30 * len(request.sizes)
+        """The operations of this trial itself, complete once it has ended."""
+        self._samples, self._rivals, self._ceiling = samples, rivals, ceiling
+        self._is_sum = not is_bottleneck(request.options.objective)
+        self._unions: list[Union] = []
+        self._dearest_optimum = 0
         with suppress(LatticeTooLargeError):
-            self._begin(request, recipe, most_effort)
-        if self.operations > most_effort:
+            self._unions = self._unions_for(request, lattice)
+        if not self._unions:
             self.operations = math.inf
-            self.end()
 
-    def _begin(self, request: PlanRequest, recipe: LatticeSpec, most_effort: float) -> None:
-        objective, bidders = request.options.objective, request.bidder_count
-        chains = make_chains(request.sizes, bidders, recipe)
-        sides = [objective.kind == "cover"]
-        if not is_bottleneck(objective) and len(request.sizes) >= bidders:
+    def _unions_for(self, request: PlanRequest, lattice: LatticeSpec) -> list[Union]:
+        bidders = request.bidder_count
+        chains = make_chains(request.sizes, bidders, lattice)
+        sides = [request.options.objective.kind == "cover"]
+        if self._is_sum and len(request.sizes) >= bidders:
             sides.append(True)
         if sides[-1] and sum(chain.length for chain in chains) < bidders:
-            return
-        limit = min(_MAX_ENTRIES // max(bidders, 64), 1000 + int(most_effort / _EFFORT_PER_ROW))
-        if not is_bottleneck(objective):
+            return []
+        limit = state_limit(max(bidders, 64)) // _PART_OF_STATE_LIMIT
+        limit = min(limit, 1000 + int(self._ceiling / _LEAST_PER_ROW))
+        if self._is_sum:
             self.operations = operations_for_layout(request, make_layout(chains, limit))
-            if self.operations > most_effort:
-                return
+            if self.operations > self._ceiling:
+                return []
+        unions = []
         for is_cover in sides:
             rows = make_rows(chains, is_cover, limit)
-            self._searches.append(Union([IdOrder(rows, Cutting.of(chains))], is_cover, bidders))
-            self.spent += _EFFORT_PER_TRIAL + 100 * rows.positions.size
-        winner = self._run_market()
-        if is_bottleneck(objective):
-            self.operations = _curve_effort(
-                self._searches[0].search, self._markets[0], winner, most_effort
-            )
-
-    def _run_market(self) -> Winner:
-        costs, loss = self._markets[len(self.losses)], 0.0
-        for search in self._searches:
-            winner = optimum(search, costs)
-            value = math.log(winner.threshold.work * costs.approximate[winner.threshold.bidder])
-            loss += (-value if search.search.query.is_cover else value) / len(self._searches)
-        self.losses.append(loss)
-        return winner
+            unions.append(Union([IdOrder(rows, Cutting.of(chains))], is_cover, bidders))
+            self.spent += _PER_SEARCH + 100 * rows.positions.size
+        return unions
 
     def goes_on(self) -> bool:
-        """Try the next market, if the trial has one left."""
-        if not self._searches or len(self.losses) == len(self._markets):
+        """Try the next sample, if there is one and the lattice is still within the ceiling."""
+        if self.operations == math.inf or len(self.losses) == len(self._samples):
             return False
-        self._run_market()
+        try:
+            self.losses.append(float(np.mean([self._loss_of(union) for union in self._unions])))
+        except AllowanceSpentError:
+            self.operations = math.inf
+        if self.operations > self._ceiling:
+            self.operations = math.inf
         return True
 
     def end(self) -> None:
-        self.spent += sum(int(union.search.query.operations[0]) for union in self._searches)
-        self._searches.clear()
+        self.spent += sum(int(union.search.query.operations[0]) for union in self._unions)
+        self._unions.clear()
+
+    def _loss_of(self, union: Union) -> float:
+        at, search = len(self.losses), union.search
+        costs, counted = self._samples[at].table, search.query.operations
+        bidders, before = len(search.order), int(counted[0])
+        # Most bidders' curves cost at least what one optimum does, so a dearer one can be given up.
+        counted[1] = before + 4 * self._ceiling / bidders
+        if self._rivals and not is_feasible(
+            search, costs, self._rivals[at].threshold, True, NOBODY, 0
+        ):
+            refuting = (int(counted[0]) - before) * _REFUTED_PER_BIDDER * bidders
+            self.operations = max(self.operations, refuting)
+            return self._rivals[at].loss
+        winner = optimum(union, costs)
+        spent = int(counted[0]) - before
+        # Curves are sampled on the first optimum, and where bids matter, on any far dearer one.
+        is_dearer = bool(self._rivals) and spent > 1.5 * self._dearest_optimum
+        if not self._is_sum and (is_dearer or not self._dearest_optimum):
+            self._dearest_optimum = spent
+            counted[1] += self._ceiling / 8
+            self.operations = max(self.operations, _curves_cost(search, costs, winner, spent))
+        return _loss(search, costs, winner.threshold)
 
 
-def _curve_effort(search: Search, costs: Costs, winner: Winner, most_effort: float) -> float:
+def _loss(search: Search, costs: Costs, threshold: Load) -> float:
+    value = math.log(max(threshold.work, 0.5) * costs.approximate[threshold.bidder])
+    return -value if search.query.is_cover else value
+
+
+def _curves_cost(search: Search, costs: Costs, winner: Winner, optimum_cost: int) -> float:
     """Walk a little of two bidders' curves, and scale up to all of the work."""
     busy = [bidder for bidder, work in enumerate(winner.works) if work]
-    # Every bidder with work takes some steps, which together cost about as much as one optimum.
-    least = len(busy) * float(search.query.operations[0])
-    if least > most_effort:
-        return least
     level = winner.threshold.work * costs.approximate[winner.threshold.bidder]
     stride = level / (256 * len(winner.works))
-    steps = np.empty((_SAMPLED_STEPS, 3), np.int64)
+    steps, counted = np.empty((_SAMPLED_STEPS, 3), np.int64), search.query.operations
     goal = search.total if search.query.is_cover else 0
     estimates = []
     for bidder in {busy[len(busy) // 4], busy[3 * len(busy) // 4]}:
-        threshold = tighten(
-            search, costs, bidder, winner.works[bidder] * 3 // 4, level, stride * 64
-        )
-        work, before = int(search.query.works[bidder]), int(search.query.operations[0])
-        count, _ = walk(search, costs, bidder, threshold, work, goal, math.inf, stride, steps)
+        limit = winner.works[bidder] * 3 // 4
+        threshold = tighten(search, costs, bidder, limit, level, stride * 64)
+        work, before = int(search.query.works[bidder]), int(counted[0])
+        start = Place(threshold, work, 0, stride)
+        count, end = walk(search, costs, bidder, start, goal, math.inf, steps)
         if count:
-            operations = int(search.query.operations[0]) - before + count * _EFFORT_PER_STEP
-            estimates.append(operations * search.total / abs(work - int(steps[count - 1, 2])))
-    return max(float(np.mean(estimates or [0])), least / 4)
+            operations = int(counted[0]) - before + count * _PER_STEP
+            estimates.append(operations * search.total / abs(work - end.work))
+    return max(float(np.mean(estimates or [0])), len(busy) * optimum_cost / 4)

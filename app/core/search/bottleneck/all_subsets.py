@@ -69,6 +69,8 @@ class AllSubsets(NamedTuple):
     """The range of all schedules."""
 
     subsets: Subsets
+    is_by_price: bool = False
+    """Either order will do. By price, the first schedule's shares are sorted by themselves."""
 
     @property
     def total(self) -> int:

@@ -10,8 +10,8 @@ import numpy as np
 from app.core.market import Market, Outcome, Progress, Step, tidy_curve
 from app.core.parallel import Pause, for_each
 from app.core.search.bottleneck.loads import Costs, Load
-from app.core.search.bottleneck.thresholds import NOBODY, tighten, walk
-from app.core.search.bottleneck.union import Range, Union
+from app.core.search.bottleneck.thresholds import Place, tighten, walk
+from app.core.search.bottleneck.union import NOBODY, Range, Union, price_order
 
 _STEPS_PER_CALL = 64
 
@@ -19,6 +19,8 @@ _STEPS_PER_CALL = 64
 class Winner(NamedTuple):
     threshold: Load
     works: list[int]
+    found_in: int
+    """Which range of the union it comes from."""
 
 
 def optimum(union: Union, costs: Costs) -> Winner:
@@ -26,7 +28,7 @@ def optimum(union: Union, costs: Costs) -> Winner:
     search = union.search
     balanced = search.total / float(np.sum(1 / costs.approximate))
     threshold = tighten(search, costs, NOBODY, 0, balanced, balanced / 256)
-    return Winner(threshold, search.query.works.tolist())
+    return Winner(threshold, search.query.works.tolist(), int(search.found_in[0]))
 
 
 def solve_bottleneck(
@@ -36,9 +38,12 @@ def solve_bottleneck(
     bidder_count = len(market.costs)
     is_cover = market.objective.kind == "cover"
     costs = Costs.of([*market.costs, market.reserve or market.costs[0]])
+    order = price_order(market.costs, is_cover)
 
     def new_union() -> Union:
-        return Union(ranges, is_cover, bidder_count)
+        union = Union(ranges, is_cover, bidder_count)
+        union.search.order[:] = order
+        return union
 
     def curve(union: Union, bidder: int, pause: Pause) -> list[Step]:
         start = Step(market.costs[bidder], winner.works[bidder])
@@ -78,8 +83,12 @@ def _down_from_reserve(
     entries[bidder] = len(market.costs)
     costs = costs.select(entries)
     bids = [*market.costs[:bidder], market.reserve, *market.costs[bidder + 1 :]]
+    order = union.search.order
+    seats = order.copy()
+    order[0], order[1:] = bidder, seats[seats != bidder]
     start = optimum(union, costs)
     moves = _walk(union, costs, bids, start, bidder, winner.works[bidder], math.inf, pause)
+    order[:] = seats
     return [Step(bid, before) for bid, before, _ in reversed(moves)]
 
 
@@ -94,19 +103,26 @@ def _walk(
     pause: Pause,
 ) -> list[tuple[Fraction, int, int]]:
     """Each breakpoint on the way from `start` to work `goal`, with the work before and after."""
-    threshold, work = start.threshold, start.works[bidder]
-    stride = float(threshold.work * bids[threshold.bidder]) / (64 * len(bids))
+    place, work = start_walk(union, costs, start, bidder), start.works[bidder]
     steps = np.empty((_STEPS_PER_CALL, 3), np.int64)
     moves, count = [], len(steps)
     while count == len(steps):
         pause()
-        count, stride = walk(
-            union.search, costs, bidder, threshold, work, goal, reserve, stride, steps
-        )
+        count, place = walk(union.search, costs, bidder, place, goal, reserve, steps)
         for level, setter, after in steps[:count].tolist():
-            cost = bids[setter]
-            moves.append((Fraction(level * cost.numerator, work * cost.denominator), work, after))
+            bid = bids[setter]
+            if level != work:
+                bid = Fraction(level * bid.numerator, work * bid.denominator)
+            moves.append((bid, work, after))
             work = after
-        if count:
-            threshold = Load(level, setter)
     return moves
+
+
+def start_walk(union: Union, costs: Costs, winner: Winner, bidder: int) -> Place:
+    """Make `winner` the union's last schedule found, and say where the bidder stands in it."""
+    search, threshold = union.search, winner.threshold
+    search.found_in[0], search.query.works[:] = winner.found_in, winner.works
+    search.seated.works[:] = search.query.works[search.order]
+    level = threshold.work * float(costs.approximate[threshold.bidder])
+    seat = int(np.argmax(search.order == bidder))
+    return Place(threshold, winner.works[bidder], seat, level / (64 * len(winner.works)))

@@ -36,6 +36,10 @@ class IdOrder(NamedTuple):
     def total(self) -> int:
         return int(self.rows.most.values[-1])
 
+    @property
+    def is_by_price(self) -> bool:
+        return False
+
     def searcher(self, query: Query) -> tuple[BoundKernel, Ints]:
         bidder_count = len(query.limits)
         frontiers = Frontiers.allocate(len(self.rows.key), bidder_count)
@@ -100,7 +104,7 @@ def _first_path(pointer: Any) -> bool:
 
 @non_allocating
 def _sweep(rows: Rows, query: Query, frontiers: Frontiers) -> bool:
-    """Fill in each layer of `frontiers`. False as soon as one is empty."""
+    """Fill in each layer of `frontiers`. False once one is empty, or the allowance is spent."""
     is_cover, limits = bool(query.is_cover), query.limits
     total, guard, reach = rows.most.values[-1], rows.guard, frontiers.reach
     size, lowest, highest = 1, 0, 0
@@ -159,7 +163,7 @@ def _sweep(rows: Rows, query: Query, frontiers: Frontiers) -> bool:
                 frontiers.work[size] = work
                 size, lowest, highest = size + 1, min(lowest, work), max(highest, work)
         frontiers.start[bidder + 2] = entry + size
-        if size == 0:
+        if size == 0 or query.operations[0] > query.operations[1]:
             return False
     return True
 

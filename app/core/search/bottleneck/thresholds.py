@@ -7,14 +7,21 @@ A curve is walked from breakpoint to breakpoint. For makespan, a bidder with wor
 its load W x bid passes the tightest threshold T at which the others let it take less. There its
 work becomes that of the first schedule under T and the cap W - 1. Cover is the mirror image: the
 walk starts at the reserve and goes down, and asks when the others let the bidder take more.
+
+Where the winner is handed out by price, the curve also steps as the bid passes a rival's. The same
+partition goes on winning, and the two swap shares, so such a step needs no search.
 """
+
+from typing import NamedTuple
 
 from app.core.compiling import non_allocating
 from app.core.numbers import Ints
 from app.core.search.bottleneck.loads import Costs, Load, compare, most_work
-from app.core.search.bottleneck.union import Search, first_schedule
+from app.core.search.bottleneck.union import NOBODY, Search, first_schedule
 
-NOBODY = -1
+
+class AllowanceSpentError(Exception):
+    """A search has cost more than its query allows, and has no answer."""
 
 
 @non_allocating
@@ -37,7 +44,10 @@ def is_feasible(
         return False
     if own != NOBODY:
         limits[own] = own_limit
-    return first_schedule(search)
+    is_found = first_schedule(search, own)
+    if search.query.operations[0] > search.query.operations[1]:
+        raise AllowanceSpentError
+    return is_found
 
 
 @non_allocating
@@ -90,34 +100,61 @@ def tighten(
             return worst
 
 
+class Place(NamedTuple):
+    """Where a walk along a bidder's curve stands. The schedule there is the search's last."""
+
+    threshold: Load
+    work: int
+    passed: int
+    """How many rivals sit before the bidder."""
+    stride: float
+    """A guess at the threshold's next move."""
+
+
 @non_allocating
 def walk(
-    search: Search,
-    costs: Costs,
-    own: int,
-    threshold: Load,
-    work: int,
-    goal: int,
-    reserve: float,
-    stride: float,
-    steps: Ints,
-) -> tuple[int, float]:
-    """Follow a bidder's curve from `work` under `threshold` toward work `goal`, or the reserve.
+    search: Search, costs: Costs, own: int, start: Place, goal: int, reserve: float, steps: Ints
+) -> tuple[int, Place]:
+    """Follow the curve of bidder `own` from `start` toward work `goal`, or the reserve.
 
-    Each row of `steps` gets the threshold's work and bidder, then the next work: the breakpoint is
-    that threshold over the work before it. Returns the rows filled, and the stride to go on with.
+    `steps` is (rows, 3). Each row gets a load's work and bidder, then the next work: the breakpoint
+    is that load over the work before it. Returns the rows filled, and the place to go on from.
     """
-    direction = 1 if search.query.is_cover else -1
+    threshold, work, passed, stride = start
+    way = 1 if search.query.is_cover else -1
     count = 0
-    while count < len(steps) and (goal - work) * direction > 0:
-        level = threshold.work * costs.approximate[threshold.bidder]
-        if level > reserve * work:
-            break
-        if not is_feasible(search, costs, threshold, False, own, work + direction):
-            threshold = tighten(search, costs, own, work + direction, level, stride)
-            moved = abs(threshold.work * costs.approximate[threshold.bidder] - level)
-            stride = 0.75 * stride + 0.25 * moved
-        work = search.query.works[own]
-        steps[count, 0], steps[count, 1], steps[count, 2] = threshold.work, threshold.bidder, work
-        count += 1
-    return count, stride
+    while count < len(steps) and (goal - work) * way > 0:
+        rival = _next_rival(search, costs, passed, work, threshold)
+        if rival != NOBODY:
+            passed += 1
+            edge = Load(work, rival)
+        else:
+            level = threshold.work * costs.approximate[threshold.bidder]
+            if level > reserve * work:
+                break
+            if not is_feasible(search, costs, threshold, False, own, work + way):
+                threshold = tighten(search, costs, own, work + way, level, stride)
+                moved = abs(threshold.work * costs.approximate[threshold.bidder] - level)
+                stride = 0.75 * stride + 0.25 * moved
+            while _next_rival(search, costs, passed, work, threshold) != NOBODY:
+                passed += 1
+            edge = threshold
+        is_by_price = search.kernels[search.found_in[0], 2]
+        after = search.seated.works[passed] if is_by_price else search.query.works[own]
+        if after != work:
+            steps[count, 0], steps[count, 1], steps[count, 2] = edge.work, edge.bidder, after
+            count, work = count + 1, after
+    return count, Place(threshold, work, passed, stride)
+
+
+@non_allocating
+def _next_rival(search: Search, costs: Costs, passed: int, work: int, threshold: Load) -> int:
+    """The rival in the next seat, if the bidder passes it before its `work` breaks the threshold.
+
+    A walk never goes back, so the rivals ahead still sit where `search.order` has them.
+    """
+    if not search.kernels[0, 2] or passed + 1 == len(search.order):
+        return NOBODY
+    rival: int = search.order[passed + 1]
+    worse = -1 if search.query.is_cover else 1
+    return NOBODY if compare(costs, Load(work, rival), threshold) == worse else rival
