@@ -17,9 +17,9 @@ import numpy as np
 from app.core.compiling import non_allocating
 from app.core.numbers import Ints
 from app.core.search.bottleneck.lookup import Lookup, count_at_most
-from app.core.search.bottleneck.pointers import BoundKernel
 from app.core.search.bottleneck.union import Query
 from app.core.search.chains import Chain, Cutting, key_layout
+from app.core.search.pointers import BoundKernel
 
 
 class Subsets(NamedTuple):

@@ -18,10 +18,10 @@ import numpy as np
 from app.core.compiling import non_allocating
 from app.core.numbers import Ints
 from app.core.search.bottleneck.lookup import count_at_most
-from app.core.search.bottleneck.pointers import BoundKernel
 from app.core.search.bottleneck.rows import Rows
 from app.core.search.bottleneck.union import Query
 from app.core.search.chains import Cutting
+from app.core.search.pointers import BoundKernel
 
 _NONE = 2**63 - 1
 

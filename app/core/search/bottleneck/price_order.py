@@ -25,9 +25,9 @@ from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 from app.core.compiling import inlined, non_allocating
 from app.core.numbers import Ints
 from app.core.search.bottleneck.lookup import count_at_most
-from app.core.search.bottleneck.pointers import BoundKernel
 from app.core.search.bottleneck.union import Query
 from app.core.search.bottleneck.windows import WORD, Windows
+from app.core.search.pointers import BoundKernel
 
 _FOUND, _NONE, _UNDECIDED = 1, 0, -1
 _MAX_FAILURES = 1 << 16

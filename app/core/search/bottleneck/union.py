@@ -17,7 +17,7 @@ import numpy as np
 
 from app.core.compiling import non_allocating
 from app.core.numbers import Ints
-from app.core.search.bottleneck.pointers import BoundKernel, call
+from app.core.search.pointers import BoundKernel, call
 
 NOBODY = -1
 
