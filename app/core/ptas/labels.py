@@ -23,10 +23,10 @@ from app.core.ptas.weights import (
     UNSURE,
     Weights,
     WeightTables,
-    combined,
     compare_works,
     score_of,
 )
+from app.core.terms.doubles import norm_of_two
 from app.core.terms.integers import Exact, ExactTerms, exact_terms_for
 
 FORWARD, BACKWARD, BOTH_WAYS = 1, -1, 0
@@ -160,7 +160,7 @@ def _judge(
         entrant = len(vertices) - 1 - turn if direction == BACKWARD else turn
         vertex, state = vertices[entrant], states[entrant]
         own = score_of(weights, layer, work_of(graph, vertex))
-        score = combined(labels[entrant], own, weights.p)
+        score = norm_of_two(labels[entrant], own, weights.p)
         if verdict == UNSURE:
             if score * (1 + ROUNDING) < held_score[state]:
                 verdict = LIGHTER
@@ -208,7 +208,7 @@ def _point(
                 if direction * work > limit:
                     break
                 holder[state] = start + seen
-                held_score[state] = combined(
+                held_score[state] = norm_of_two(
                     labels[seen], score_of(weights, layer, work), weights.p
                 )
             seen += direction

@@ -16,11 +16,12 @@ from app.core.numbers import Floats, Ints
 from app.core.objectives import Convex, LpNorm
 from app.core.ptas.graph import Indices, LayeredGraph
 from app.core.ptas.labels import BACKWARD, BOTH_WAYS, FORWARD, Lineup, Pointers
-from app.core.ptas.weights import ROUNDING, WeightTables, combined
+from app.core.ptas.weights import ROUNDING, WeightTables
+from app.core.terms.doubles import norm_of_two
 from app.core.terms.integers import Exact
 
 _ROOT_ERROR = Fraction(1, 2**49)
-# ExactTerms this many vertices exactly is quicker than searching among them.
+# Pricing this many vertices exactly is quicker than searching among them.
 _FEW_CONTENDERS = 32
 
 
@@ -145,7 +146,7 @@ def _join(from_s: Floats, from_t: Floats, p: float, found: Indices, labels: Floa
     """List the vertices that none with less work surely beats, and return their number."""
     least, count = np.inf, 0
     for index in range(len(from_s)):
-        label = combined(from_s[index], from_t[index], p)
+        label = norm_of_two(from_s[index], from_t[index], p)
         least = min(least, label)
         if label <= least * (1 + ROUNDING):
             found[count], labels[count] = index, label

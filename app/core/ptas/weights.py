@@ -3,6 +3,10 @@
 A *score* orders paths as their total weight does. For a piecewise-linear f it is the sum less
 f(0), and for a norm it is the norm itself, which cannot overflow. Scores are built from
 non-negative numbers only, so each is within `ROUNDING` of its exact value, relatively.
+
+The lattice's filter in `terms/doubles.py` cannot serve here. A curve's search moves a bidder to
+ever new bids, with works far above the optimum's, so these tables are by whole works and are made
+again for each bid, while the lattice's exact tables are made once for one set of bids.
 """
 
 import math
@@ -15,6 +19,8 @@ import numpy as np
 from app.core.compiling import inlined, kernel
 from app.core.numbers import Floats, Ints
 from app.core.objectives import Convex, LpNorm
+from app.core.terms.doubles import norm_of_two
+from app.core.terms.integers import IDENTITY
 
 ROUNDING = 1e-12
 LIGHTER, NOT_LIGHTER, UNSURE = 1, 0, -1
@@ -43,7 +49,7 @@ class WeightTables:
     def __init__(self, objective: LpNorm | Convex, total_work: int) -> None:
         self.total_work = total_work
         self.p = objective.p if isinstance(objective, LpNorm) else Fraction(1)
-        f = objective if isinstance(objective, Convex) else Convex([(0, 0), (1, 1)])
+        f = objective if isinstance(objective, Convex) else IDENTITY
         # Pieces on one line count as one, so that ties along it are seen.
         lines: dict[Fraction, tuple[Fraction, Fraction]] = {}
         for (load, value), slope in zip(f.points, f.slopes, strict=False):
@@ -94,19 +100,6 @@ def score_of(weights: Weights, layer: int, work: int) -> float:
 
 
 @kernel
-def combined(one: float, other: float, p: float) -> float:
-    """The score of two sets of layers together."""
-    larger, smaller = max(one, other), min(one, other)
-    if p == 1 or smaller == 0:
-        return larger + smaller
-    if p * (larger - smaller) > 40 * larger:  # The smaller adds less than e^-40 of the larger.
-        return larger
-    if p == 2:
-        return larger * math.sqrt(1 + (smaller / larger) ** 2)
-    return larger * math.pow(1 + math.pow(smaller / larger, p), 1 / p)
-
-
-@kernel
 def compare_works(weights: Weights, works: Ints, net: Ints) -> int:
     """Whether the works in row 0 weigh less than those in row 1, for scores too close to call.
 
@@ -140,9 +133,9 @@ def compare_works(weights: Weights, works: Ints, net: Ints) -> int:
                 share = -math.expm1(-weights.p * math.log1p((more - less) / less))
                 change = weights.rate[layer, 0] * more * math.pow(share, 1 / weights.p)
                 if more == works[0, layer]:
-                    excess = combined(excess, change, weights.p)
+                    excess = norm_of_two(excess, change, weights.p)
                 else:
-                    saving = combined(saving, change, weights.p)
+                    saving = norm_of_two(saving, change, weights.p)
     if excess >= saving * (1 + ROUNDING):
         return NOT_LIGHTER
     return LIGHTER if saving > excess * (1 + ROUNDING) else UNSURE

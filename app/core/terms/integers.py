@@ -1,6 +1,6 @@
 """Exact terms f(work x cost) of the sum objectives, and the lower envelope that gives a curve.
 
-FloatTerms are integers on one common scale, so sums and comparisons never round.
+Terms are integers on one common scale, so sums and comparisons never round.
 
 For `convex`, and for norms with a whole p up to 64, a term is the true value. For other p it is
 work^p times cost^p, each factor rounded to 40 digits. The mechanism stays exactly monotone under
@@ -26,6 +26,8 @@ Exact: TypeAlias = Any
 """An int, or for very large p a `Sparse`. Values of one market add and compare."""
 
 _DENSE_P = 64
+IDENTITY = Convex([(0, 0), (1, 1)])
+"""The f of the norm with p = 1."""
 
 
 class ExactTerms(ABC):
@@ -79,6 +81,8 @@ def exact_terms_for(market: Market) -> ExactTerms:
         return ConvexTerms(market, market.objective)
     assert isinstance(market.objective, LpNorm)
     p = market.objective.p
+    if p == 1:
+        return ConvexTerms(market, IDENTITY)
     if p.denominator == 1 and p <= _DENSE_P:
         return _WholePowerTerms(market, p)
     return _RoundedPowerTerms(market, p)
@@ -89,6 +93,7 @@ class ConvexTerms(ExactTerms):
 
     def __init__(self, market: Market, f: Convex) -> None:
         super().__init__(market)
+        self.f = f
         self._load_scale = math.lcm(*(x.denominator for x in (*market.costs, *f.starts)))
         slope_scale = math.lcm(*(slope.denominator for slope in f.slopes))
         self.costs = [int(cost * self._load_scale) for cost in market.costs]
@@ -123,24 +128,42 @@ class ConvexTerms(ExactTerms):
                 return rise, run * self._load_scale
 
 
-class _WholePowerTerms(ExactTerms):
+class PowerTerms(ExactTerms):
+    """The terms of a norm with p above 1."""
+
+    mantissa_bits: int
+    """No mantissa of `binary` is longer."""
+
+    @abstractmethod
+    def binary(self, work: int, bidder: int) -> Binary:
+        """The term, times a factor that is the same for all."""
+
+
+class _WholePowerTerms(PowerTerms):
     def __init__(self, market: Market, p: Fraction) -> None:
         super().__init__(market)
         self._p, self._power = p, int(p)
         self._scale = math.lcm(*(cost.denominator for cost in market.costs))
         self._costs = [int(cost * self._scale) ** self._power for cost in market.costs]
+        self.mantissa_bits = (
+            int(market.sizes.sum()) ** self._power * max(self._costs)
+        ).bit_length()
 
     def term(self, work: int, bidder: int) -> Exact:
         return work**self._power * self._costs[bidder]
 
+    def binary(self, work: int, bidder: int) -> Binary:
+        return self.term(work, bidder), 0
+
     def _crossing(self, more: int, more_rest: int, less: int, less_rest: int) -> Ratio:
         rise, run = less_rest - more_rest, more**self._power - less**self._power
-        if self._power > 1:
-            rise, run = _root((rise, 0), (run, 0), self._p)
+        rise, run = _root((rise, 0), (run, 0), self._p)
         return rise, run * self._scale
 
 
-class _RoundedPowerTerms(ExactTerms):
+class _RoundedPowerTerms(PowerTerms):
+    mantissa_bits = 2 * (MANTISSA_BITS + 2)
+
     def __init__(self, market: Market, p: Fraction) -> None:
         super().__init__(market)
         self._p, self._is_sparse = p, p > _DENSE_P
@@ -157,11 +180,12 @@ class _RoundedPowerTerms(ExactTerms):
         return mantissa << (exponent + self._shift) if mantissa else 0
 
     def term(self, work: int, bidder: int) -> Exact:
-        (work_mantissa, work_exponent), (mantissa, exponent) = (
-            self._power(work),
-            self._costs[bidder],
-        )
-        return self._exact(work_mantissa * mantissa, work_exponent + exponent)
+        return self._exact(*self.binary(work, bidder))
+
+    def binary(self, work: int, bidder: int) -> Binary:
+        work_mantissa, work_exponent = self._power(work)
+        mantissa, exponent = self._costs[bidder]
+        return work_mantissa * mantissa, work_exponent + exponent
 
     def _crossing(self, more: int, more_rest: Exact, less: int, less_rest: Exact) -> Ratio:
         (high, exponent), (low, low_exponent) = self._power(more), self._power(less)
@@ -178,4 +202,6 @@ def _root(above: Binary, below: Binary, p: Fraction) -> Ratio:
     near_one = (above[0] << max(0, -shift)) / (below[0] << max(0, shift))
     whole, part = divmod((shift + above[1] - below[1]) * p.denominator, p.numerator)
     mantissa = math.pow(near_one, p.denominator / p.numerator) * math.exp2(part / p.numerator)
-    return math.ldexp(mantissa, whole).as_integer_ratio()
+    rise, run = mantissa.as_integer_ratio()
+    # On the common scale of many unlike fractions, a root can lie beyond a double's range.
+    return rise << max(0, whole), run << max(0, -whole)

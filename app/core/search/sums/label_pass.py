@@ -1,99 +1,87 @@
-"""A layout's labels with the bidders in one order: all in doubles, and on demand exactly."""
+"""A layout's labels with the bidders in both orders: all in doubles, and on demand exactly."""
 
-from collections.abc import Callable, Iterator, Sequence
-from itertools import groupby
-from typing import TypeAlias
+from collections.abc import Sequence
 
 import numpy as np
 
+from app.core.market import Market
 from app.core.numbers import Floats, Ints
 from app.core.parallel import Pause
-from app.core.search.sums.labels import first_labels, next_labels, tight_spans
-from app.core.search.sums.layout import Layout
-from app.core.terms.doubles import FloatTerms
-from app.core.terms.integers import Exact, ExactTerms
-
-Label: TypeAlias = tuple[Exact, int]
-"""A state's exact least sum, and the first source that gives it."""
-_Span: TypeAlias = list[int]
+from app.core.search.sums.comparison import BACKWARD, FORWARD, Comparison, Ways
+from app.core.search.sums.exact_pieces import NO_PIECES, pieces_for
+from app.core.search.sums.labels import Layer, fill_first_layer, fill_layer
+from app.core.search.sums.layout import Layout, mirrored
+from app.core.terms.doubles import float_terms_for
+from app.core.terms.integers import ConvexTerms, Exact, exact_terms_for
 
 
-class LabelPass:
-    def __init__(
-        self, layout: Layout, terms: FloatTerms, bidders: Sequence[int], pause: Pause
-    ) -> None:
-        self.layout, self.terms, self.bidders = layout, terms, bidders
-        self.work: Ints = np.add.outer(layout.groups.work, layout.body.work).ravel()
-        # No bidder's curve needs the last layer, so it stays at 0, which bounds it from below.
-        self.labels: Floats = np.zeros((len(bidders) + 1, len(self.work)))
-        self.labels[0, 1:] = np.inf
-        self.labels[1] = first_labels(terms, bidders[0], self.work)
-        states = np.arange(len(self.work))
-        for layer in range(1, len(bidders) - 1):
+class LabelPasses:
+    """The forward and the backward pass of one auction. Each side is empty until it is `run`."""
+
+    def __init__(self, layout: Layout, market: Market) -> None:
+        self.market, self.layouts = market, (layout, mirrored(layout))
+        self.exact_terms = exact = exact_terms_for(market)
+        self.terms = float_terms_for(market, exact)
+        work = np.add.outer(layout.groups.work, layout.body.work).ravel()
+        total = int(work[-1])
+        self._pieces = pieces_for(exact, total) if isinstance(exact, ConvexTerms) else NO_PIECES
+
+        first_with: dict[object, int] = {}
+        bidders = [first_with.setdefault(cost, at) for at, cost in enumerate(market.costs)]
+        shape = 2, len(bidders) + 1, len(work)
+        self.ways = Ways(
+            np.array([work, work[-1] - work[::-1]]),
+            np.zeros(shape, np.int32),
+            np.array([[0, *bidders], [0, *reversed(bidders)]], np.int64),
+        )
+        self.labels: Floats = np.zeros(shape)
+        """By side, layer and state. No curve needs the last layer, which is only a lower bound."""
+        self.labels[:, 0, 1:] = np.inf
+
+    def new_comparison(self) -> Comparison:
+        return Comparison(self.market, self.ways, self.terms, self.exact_terms, self._pieces)
+
+    def run(self, comparison: Comparison, side: int, pause: Pause) -> None:
+        layout, labels, last = self.layouts[side], self.labels[side], len(self.market.costs)
+        best = np.empty(len(layout.prefix_below), np.int64)
+        for at in range(1, last + (side == FORWARD)):
             pause()
-            before = self.labels[layer]
-            self.labels[layer + 1] = next_labels(layout, terms, bidders[layer], before, states)
+            bidder = int(self.ways.bidders[side, at])
+            work, sources = self.ways.work[side], self.ways.sources[side, at]
+            layer = Layer(side, self.terms.costs[bidder], work, labels[at - 1], labels[at], sources)
+            if at == 1:
+                fill_first_layer(self.terms, layer)
+                continue
+            first_group = len(layout.groups.work) - 1 if at == last else 0
+            layers = (0, at - 1) if side == BACKWARD else (at - 1, 0)
+            comparison.run(fill_layer, layers, bidder, layout, self.terms, layer, first_group, best)
+
+    def winning_path(self) -> Ints:
+        """The state after each number of bidders."""
+        path = [self.ways.work.shape[1] - 1]
+        for sources in self.ways.sources[FORWARD, :0:-1]:
+            path.append(int(sources[path[-1]]))
+        return np.array(path[::-1])
 
     def exact_labels(
-        self, wanted: Sequence[Ints], exact_terms: ExactTerms, pause: Pause
-    ) -> list[dict[int, Label]]:
+        self, side: int, wanted: Sequence[Ints], pause: Pause
+    ) -> list[dict[int, Exact]]:
         """Per layer, the exact labels of the `wanted` states and of those that they rest on."""
-        spans: list[Ints] = []
-        is_needed = np.zeros(len(self.work), dtype=np.bool_)
-        for layer in range(len(wanted) - 1, 0, -1):
-            pause()
-            is_needed[wanted[layer]] = True
-            spans.append(self._spans_into(layer, np.flatnonzero(is_needed)))
-            opened = np.bincount(spans[-1][:, 1], minlength=len(self.work))
-            closed = np.bincount(spans[-1][:, 2], minlength=len(self.work))
-            is_needed = np.cumsum(opened - closed) + closed > 0
+        work, sources, needed = self.ways.work[side], self.ways.sources[side], list(wanted)
+        for layer in range(len(needed) - 1, 0, -1):
+            needed[layer] = np.unique(needed[layer])
+            needed[layer - 1] = np.append(needed[layer - 1], sources[layer, needed[layer]])
 
-        exact: list[dict[int, Label]] = [{0: (exact_terms.zero, 0)}]
-        for bidder, layer_spans in zip(self.bidders, reversed(spans), strict=False):
+        term, exact = self.exact_terms.term, [{0: self.exact_terms.zero}]
+        for layer, states in enumerate(needed[1:], start=1):
             pause()
-            exact.append(self._exact_layer(layer_spans, exact[-1], exact_terms, bidder))
+            before, bidder = exact[-1], int(self.ways.bidders[side, layer])
+            origins = sources[layer, states]
+            steps = np.column_stack((states, origins, work[states] - work[origins])).tolist()
+            exact.append(
+                {
+                    state: before[source] + term(added, bidder) if added else before[source]
+                    for state, source, added in steps
+                }
+            )
         return exact
-
-    def _spans_into(self, layer: int, states: Ints) -> Ints:
-        if layer == 1:
-            return np.column_stack((states, np.zeros((len(states), 2), np.int64)))
-        bidder, before = self.bidders[layer - 1], self.labels[layer - 1]
-        return tight_spans(self.layout, self.terms, bidder, before, states)
-
-    def _exact_layer(
-        self, spans: Ints, before: dict[int, Label], exact_terms: ExactTerms, bidder: int
-    ) -> dict[int, Label]:
-        work, size = self.work.item, len(self.layout.prefix_below)
-
-        def through(target: int, source: int) -> Label:
-            return before[source][0] + exact_terms.term(work(target) - work(source), bidder), source
-
-        def groups(span: _Span) -> tuple[int, int]:
-            return span[0] // size, span[1] // size
-
-        is_single = spans[:, 1] == spans[:, 2]
-        found = [
-            (target, through(target, source)) for target, source, _ in spans[is_single].tolist()
-        ]
-        runs = sorted(spans[~is_single].tolist(), key=lambda span: (groups(span), span))
-        for _, between_groups in groupby(runs, key=groups):
-            found += _monge_minima(list(between_groups), through, 0, len(self.work))
-        labels: dict[int, Label] = {}
-        for target, label in found:
-            if target not in labels or label < labels[target]:
-                labels[target] = label
-        return labels
-
-
-def _monge_minima(
-    spans: list[_Span], through: Callable[[int, int], Label], left: int, right: int
-) -> Iterator[tuple[int, Label]]:
-    """Each span's best label. The first best source never falls as the target rises."""
-    if spans:
-        middle = len(spans) // 2
-        target, first, last = spans[middle]
-        sources = range(min(max(first, left), last), max(min(last, right), first) + 1)
-        label = min(through(target, source) for source in sources)
-        yield target, label
-        yield from _monge_minima(spans[:middle], through, left, label[1])
-        yield from _monge_minima(spans[middle + 1 :], through, label[1], right)
