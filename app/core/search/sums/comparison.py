@@ -54,7 +54,7 @@ class _Memory(NamedTuple):
     terms: FloatTerms
     pieces: Pieces
     powers: Powers
-    cache: Slots
+    caches: tuple[Slots, Slots]
     question: Ints
     rows: Ints
     """(_CACHE + 2 x slots, width): exact sums."""
@@ -74,21 +74,21 @@ class Comparison:
         most_terms = min(len(market.costs), len(market.sizes))
         if isinstance(exact, ConvexTerms):
             powers = exact_powers.powers_for(market, terms, 1, 0)
-            self._cache, width = exact_pieces.cache_of_lines(exact, pieces), pieces.width
+            self._caches, width = [exact_pieces.cache_of_lines(exact, pieces)], pieces.width
         else:
             assert isinstance(exact, PowerTerms)
             limb_count = exact_powers.limbs_per_term(exact)
             powers = exact_powers.powers_for(market, terms, most_terms, limb_count)
-            self._cache = exact_powers.cache_of_powers(exact, powers.remains)
+            lengths = sorted({min(limb_count, exact_powers.LEADING_LIMBS), limb_count})
+            self._caches = [exact_powers.cache_of_powers(exact, powers.remains, n) for n in lengths]
             width = 1 + 2 * most_terms
         slots = 1 << min(ways.sources[0].size, _CACHED_WORDS // width).bit_length()
         rows = np.zeros((_CACHE + 2 * slots, width), np.int64)
         held, trail = np.zeros(len(rows), np.int64), np.zeros(len(market.costs) + 1, np.int64)
         tails = np.zeros((len(rows), 1 if terms.form == PIECES else most_terms + 1))
         question = np.zeros((3, 3), np.int64)
-        memory = _Memory(
-            ways, terms, pieces, powers, self._cache.slots, question, rows, tails, held, trail
-        )
+        caches = self._caches[0].slots, self._caches[-1].slots
+        memory = _Memory(ways, terms, pieces, powers, caches, question, rows, tails, held, trail)
         self._kernel = BoundKernel(_answer, memory)
         self._handle = Handle(*self._kernel.addresses, question)
 
@@ -98,7 +98,8 @@ class Comparison:
         """`kernel(handle, *arguments)`, for paths through these layers, forward and backward."""
         self._handle.question[2] = *layers, bidder
         answer = kernel(self._handle, *arguments)
-        self._cache.check()
+        for cache in self._caches:
+            cache.check()
         return answer
 
 
@@ -130,13 +131,13 @@ def _answer(pointer: Any) -> bool:
             )
         for path in range(2 if question[0, 2] != question[1, 2] else 0):
             work = question[path, 2]
-            add_piece(memory.pieces, memory.cache, rows[_OWN], work, bidder, 1 - 2 * path)
+            add_piece(memory.pieces, memory.caches[0], rows[_OWN], work, bidder, 1 - 2 * path)
         return is_negative(rows[_OWN])
     for path in range(2):
         own, work = _OWN + path, question[path, 2]
         rows[own, 0], rows[own, 1], rows[own, 2] = work > 0, work, bidder
         lists[4 + path, 0], tails[own, 0] = own, term(terms, work, terms.costs[bidder])
-    return is_below_zero(memory.powers, terms, memory.cache, rows, tails)
+    return is_below_zero(memory.powers, terms, memory.caches, rows, tails)
 
 
 @inlined
@@ -165,7 +166,7 @@ def _row_of(memory: _Memory, side: int, layer: int, state: int, kept: int) -> in
             memory.tails[row, at] = memory.tails[before, at]
         work, bidder = ways.work[side, state] - ways.work[side, source], ways.bidders[side, layer]
         if work and is_pieces:
-            add_piece(memory.pieces, memory.cache, rows[row], work, bidder, 1)
+            add_piece(memory.pieces, memory.caches[0], rows[row], work, bidder, 1)
         elif work:
             add_power(memory.terms, memory.powers.costs, rows[row], memory.tails[row], work, bidder)
     return row

@@ -11,6 +11,7 @@ Two sums are compared in three stages, each only if the one before cannot tell.
    giant's term had drowned.
 2. The tails are compared, from the largest term that remains.
 3. What remains is added in limbs, from the largest term, until the rest cannot change the sign.
+   Long terms are first tried with their leading limbs alone.
 """
 
 import math
@@ -36,6 +37,9 @@ from app.core.terms.integers import PowerTerms
 # a term's exponent may not fit an int64. Python then does the third stage.
 _LARGEST_P = 2.0**48
 LISTS = 6
+# Enough for any rounded term in full. A true power of a cost can have thousands.
+LEADING_LIMBS = 10
+_UNSURE = 2
 
 
 class Powers(NamedTuple):
@@ -71,8 +75,8 @@ def limbs_per_term(terms: PowerTerms) -> int:
     return terms.mantissa_bits // LIMB_BITS + 2
 
 
-def cache_of_powers(terms: PowerTerms, remains: Ints) -> TermCache:
-    """By a work: the place of its term's highest limb, the number of limbs, and the limbs.
+def cache_of_powers(terms: PowerTerms, remains: Ints, most_limbs: int) -> TermCache:
+    """By a work: the place of its term's top limb, the limbs kept and those cut, then the limbs.
 
     Asked for a work of -n, it tells instead whether the first n `remains` add up to less than 0.
     """
@@ -87,9 +91,11 @@ def cache_of_powers(terms: PowerTerms, remains: Ints) -> TermCache:
         mantissa, exponent = terms.binary(work, bidder)
         place, shift = divmod(exponent, LIMB_BITS)
         count = -(-(mantissa.bit_length() + shift) // LIMB_BITS)
-        return [place + count - 1, count, *limbs(mantissa << shift, count)]
+        kept = min(count, most_limbs)
+        leading = mantissa << shift >> (count - kept) * LIMB_BITS
+        return [place + count - 1, kept, count - kept, *limbs(leading, kept)]
 
-    return TermCache(make, 2 + limbs_per_term(terms))
+    return TermCache(make, 3 + most_limbs)
 
 
 @non_allocating
@@ -112,10 +118,11 @@ def add_power(
 
 @inlined
 def is_below_zero(
-    powers: Powers, terms: FloatTerms, cache: Slots, rows: Ints, tails: Floats
+    powers: Powers, terms: FloatTerms, caches: tuple[Slots, Slots], rows: Ints, tails: Floats
 ) -> bool:
     """Whether the rows named in `powers.lists` add up to less than 0. Mutates `powers`.
 
+    `caches` hold the terms' leading limbs, and all their limbs.
     The lists come in pairs, of which the first is added and the second taken away. They are
     merged by load. Equal terms have equal loads, so only a run of equal loads can cancel.
     """
@@ -163,10 +170,13 @@ def is_below_zero(
             for column in range(3):
                 remains[found, column] = remains[count, column]
 
-    if count and terms.p > _LARGEST_P:
-        refill(cache, 0, -count, 0)
-        return bool(cache.rows[0, 2])
-    return count > 0 and _sign_in_limbs(powers, cache, count) < 0
+    if count == 0:
+        return False
+    if terms.p > _LARGEST_P:
+        refill(caches[0], 0, -count, 0)
+        return bool(caches[0].rows[0, 2])
+    sign = _sign_in_limbs(powers, caches[0], count)
+    return (_sign_in_limbs(powers, caches[1], count) if sign == _UNSURE else sign) < 0
 
 
 @inlined
@@ -190,27 +200,30 @@ def _skip_shared(costs: Floats, rows: Ints, lists: Ints, heads: Floats, pair: in
 
 @non_allocating
 def _sign_in_limbs(powers: Powers, cache: Slots, count: int) -> int:
-    """The exact sign of the sum of the first `count` remains.
+    """The exact sign of the sum of the first `count` remains, or `_UNSURE` if cut limbs matter.
 
     Limbs are kept between minus and plus half the base, so the highest that is not 0 has the
     total's sign. Once it lies two places above a term, all that are left cannot outweigh it.
     """
     total, half = powers.total, 1 << LIMB_BITS - 1
     origin = highest = end = 0  # The place of total[0], and the span that may not be 0.
+    cut = len(total)  # The highest limb below which some term was cut.
     for at in range(count):
         slot = slot_of(cache, powers.remains[at, 0], powers.remains[at, 1])
         place, length = cache.rows[slot, 2], cache.rows[slot, 3]
+        if highest == end and cut < len(total):
+            break
         if highest == end:
             origin, highest, end = place + 3, 3, 3
         if origin - place > highest + 2 or cache.unanswered[0]:
             break
         limb, index, carry = 0, origin - place + length, 0
-        end = max(end, index)
+        end, cut = max(end, index), min(cut, index - 1) if cache.rows[slot, 4] else cut
         while limb < length or carry:
             index -= 1
             carry += total[index]
             if limb < length:
-                carry += powers.remains[at, 2] * cache.rows[slot, 4 + limb]
+                carry += powers.remains[at, 2] * cache.rows[slot, 5 + limb]
             above = (carry + half) >> LIMB_BITS
             total[index], carry, limb = carry - (above << LIMB_BITS), above, limb + 1
         highest = min(highest, index)
@@ -219,4 +232,4 @@ def _sign_in_limbs(powers: Powers, cache: Slots, count: int) -> int:
     sign = 0 if highest == end else 1 if total[highest] > 0 else -1
     for index in range(highest, end):
         total[index] = 0
-    return sign
+    return _UNSURE if cut < len(total) and highest + 2 > cut else sign
