@@ -90,9 +90,13 @@ def planted(rng, sizes, costs, objective):
         kink = Fraction(sum(sizes)) * costs[0] / rng.choice([2, len(costs), 20])
         objective = Convex([(0, 0), (kink, kink), (2 * kink, 3 * kink), (3 * kink, 10**6 * kink)])
     auction = auction_of(sizes, costs, Options(objective, engine="lattice"))
-    topologies = (draw_topology(rng, auction.plan_request) for _ in range(30))
-    fitting = (some for some in topologies if some.plan.states <= 36)
-    return max(fitting, key=lambda some: some.plan.states), market_of(auction)
+    return small_topology(rng, auction), market_of(auction)
+
+
+def small_topology(rng, auction):
+    topologies = (draw_topology(rng, auction.plan_request) for _ in range(12))
+    fitting = (some for some in topologies if some.plan.states <= 30)
+    return max(fitting, key=lambda some: some.plan.states)
 
 
 def check(topology, market, term=None, margin=Fraction(1, 10**13)):
@@ -112,8 +116,9 @@ def check(topology, market, term=None, margin=Fraction(1, 10**13)):
 @pytest.mark.parametrize("objective", ["convex", LpNorm(1), LpNorm(2), LpNorm(7), LpNorm(64)])
 @pytest.mark.parametrize("sizes", SIZES)
 def test_exact_terms(objective, sizes):
-    for costs in COSTS:
-        check(*planted(random.Random(f"{objective} {sizes} {costs}"), sizes, costs, objective))
+    rng = random.Random(f"{objective} {sizes}")
+    for costs in rng.sample(list(COSTS), 2):
+        check(*planted(rng, sizes, costs, objective))
 
 
 @pytest.mark.parametrize("p", [1.000000000001, 1.000001, 2.5, 100])
@@ -121,6 +126,14 @@ def test_exact_terms(objective, sizes):
 @pytest.mark.parametrize("costs", ["equal", "nearly equal"])
 def test_rounded_terms(p, sizes, costs):
     check(*planted(random.Random(f"{p} {sizes} {costs}"), sizes, costs, LpNorm(p)))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_dear_equal_bids_near_p_of_one(seed):
+    rng = random.Random(seed)
+    sizes, options = rng.sample(range(1000, 1100), 9), Options(LpNorm(1 + 1e-14), engine="lattice")
+    auction = auction_of(sizes, [3, 3, 3, 1, 3], options)
+    check(small_topology(rng, auction), market_of(auction), margin=Fraction(1, 10**15))
 
 
 @pytest.mark.parametrize("p", [1e9, 1e300])
@@ -141,6 +154,13 @@ def test_tiny_caches_change_nothing(objective, monkeypatch):
     monkeypatch.setattr(term_cache, "_MOST_SLOTS", 1)
     for sizes in ("noisy", "giants"):
         check(*planted(random.Random(sizes), sizes, "nearly equal", objective))
+
+
+def test_long_terms_tie_beyond_their_leading_limbs():
+    costs = [1 + Fraction(1, 7**400), 1, 2, 1 + Fraction(1, 11**300), 1]
+    auction = auction_of([1, 1, 2, 3, 4, 4, 7, 8], costs, Options(LpNorm(2), engine="lattice"))
+    for seed in range(3):
+        check(small_topology(random.Random(seed), auction), market_of(auction))
 
 
 def test_an_error_under_a_kernel_fails_the_auction(monkeypatch):

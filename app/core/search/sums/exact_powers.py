@@ -30,7 +30,7 @@ from app.core.search.sums.term_cache import (
     refill,
     slot_of,
 )
-from app.core.terms.doubles import FloatTerms, add, term
+from app.core.terms.doubles import EXCESS, FloatTerms, add, term
 from app.core.terms.integers import PowerTerms
 
 # Above this p, loads in the order of their doubles may have terms that are far out of order, and
@@ -175,8 +175,12 @@ def is_below_zero(
     if terms.p > _LARGEST_P:
         refill(caches[0], 0, -count, 0)
         return bool(caches[0].rows[0, 2])
-    sign = _sign_in_limbs(powers, caches[0], count)
-    return (_sign_in_limbs(powers, caches[1], count) if sign == _UNSURE else sign) < 0
+    sign = _sign_at_one_bid(terms, remains, count) if terms.form == EXCESS else _UNSURE
+    if sign == _UNSURE:
+        sign = _sign_in_limbs(powers, caches[0], count)
+    if sign == _UNSURE:
+        sign = _sign_in_limbs(powers, caches[1], count)
+    return sign < 0
 
 
 @inlined
@@ -196,6 +200,24 @@ def _skip_shared(costs: Floats, rows: Ints, lists: Ints, heads: Floats, pair: in
         row, at, heads[some] = lists[some, 0], lists[some, 1], 0.0
         if at < rows[row, 0]:
             heads[some] = rows[row, 2 * at + 1] * costs[rows[row, 2 * at + 2]]
+
+
+@non_allocating
+def _sign_at_one_bid(terms: FloatTerms, remains: Ints, count: int) -> int:
+    """Near p = 1, the sign of the sum of the first `count` remains, or `_UNSURE`.
+
+    The excess form leaves out the linear part of the least bid only. But terms that all have one
+    bid compare as they would at any other, so they can be weighed at the least.
+    """
+    added = taken = 0.0
+    for at in range(count):
+        if remains[at, 1] != remains[0, 1]:
+            return _UNSURE
+        value = remains[at, 2] * term(terms, remains[at, 0], terms.excess_p)
+        added, taken = added + max(value, 0.0), taken + max(-value, 0.0)
+    if max(added, taken) <= min(added, taken) * terms.error_factor:
+        return _UNSURE
+    return 1 if added > taken else -1
 
 
 @non_allocating
