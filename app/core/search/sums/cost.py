@@ -1,10 +1,18 @@
 """What an `lp_norm` or `convex` auction may cost on a lattice, under the worst bids.
 
-An operation is about a nanosecond of one core. Nothing here sees a bid or runs a kernel.
+An operation is about a nanosecond of one core. Nothing here sees a bid or runs a kernel. The
+number of edges tried depends on the lattice alone. The bids decide only how many of them are
+near-ties, and how many steps the curves have. The constants were fitted to the slowest auctions
+that `benchmarks/worst_cases.py` found, so most auctions take a small part of the estimate.
+
+One case is left out, since counting it would refuse every fine lattice for `convex`. Where many
+bids are equal, a convex curve can have a step for each edge. On a chain longer than `_LONG_CHAIN`,
+only the steps that unequal bids give are counted.
 """
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,48 +20,79 @@ from app.core.objectives import LpNorm
 from app.core.search.sums.layout import Layout
 from app.core.topology import PlanRequest
 
+# An edge that doubles decide, with a square or with another power; and one that they cannot. For a
+# norm, that takes longer with the number of terms.
+_PER_SQUARE_EDGE = 20
+_PER_POWER_EDGE = 40
+_PER_TIED_EDGE = 70
+_PER_TIED_TERM = 0.5
+# Making the exact sum of a way to a state.
 _PER_LABEL = 100
+# A step of a curve, which Python works out in fractions.
 _PER_STEP = 10_000
 _LONG_CHAIN = 1000
+# A term this many bits above others leaves doubles too few to tell those apart. From half as
+# many on, some edges tie.
+_DROWNING_BITS = 30
+
+
+class _Size(NamedTuple):
+    groups: float
+    pairs: float
+    """Pairs of groups of which one lies below the other."""
+    body: float
+    beyond: float
+    """Pairs of body states that are tried singly."""
+    longest: int
+    """The bundles of the longest chain."""
+    twins: float
+    """The share of the states whose work doubles cannot tell from the one before."""
 
 
 def operations_for_chains(request: PlanRequest, lengths: Sequence[int]) -> float:
-    """The cost on chains of these many bundles, without slacks. The last is the layout's body."""
+    """The cost on chains of this many bundles, without slacks. The last is the layout's body."""
     *free, body = (float(length + 1) for length in lengths)
     pairs = math.prod(count * (count + 1) / 2 for count in free)
-    return _operations(request, math.prod(free), pairs, body, 0, max(lengths))
+    return _operations(request, _Size(math.prod(free), pairs, body, 0, max(lengths), bool(free)))
 
 
 def operations_for_layout(request: PlanRequest, layout: Layout) -> float:
     """The cost on a lattice that is built."""
-    groups, body = layout.groups, len(layout.prefix_below)
-    pairs = float(np.prod(groups.positions + 1, axis=1).sum())
-    beyond = float(np.maximum(0, np.arange(body) + 1 - layout.prefix_below).sum())
-    longest = int(layout.body.positions.max())
-    return _operations(request, len(groups.work), pairs, body, beyond, longest)
+    groups, body = layout.groups, layout.body
+    works = np.sort(np.add.outer(groups.work, body.work), axis=None)
+    size = _Size(
+        groups=len(groups.work),
+        pairs=float(np.prod(groups.positions + 1, axis=1).sum()),
+        body=len(body.work),
+        beyond=float(np.maximum(0, np.arange(len(body.work)) + 1 - layout.prefix_below).sum()),
+        longest=int(max(part.positions.max(initial=0) for part in (groups, body))),
+        twins=float(np.mean(np.diff(works) <= works[-1] >> _DROWNING_BITS)),
+    )
+    return _operations(request, size)
 
 
-def _operations(
-    request: PlanRequest, groups: float, pairs: float, body: float, beyond: float, longest: int
-) -> float:
-    """`pairs` of groups are comparable, and `beyond` pairs of body states are tried singly."""
-    bidders, states = request.bidder_count, groups * body
-    per_edge = _per_edge(request)
-    tried = pairs * (body * min(body / 2 + 1, math.log2(body) + 2) + beyond)
-    labels = 2 * bidders * (tried * per_edge + states * _PER_LABEL)
-    edges = pairs * body * body / 2
-    curves = states * states + edges * per_edge
-    is_linear = not isinstance(request.options.objective, LpNorm)
-    steps = edges / 4 if is_linear and longest <= _LONG_CHAIN else 2 * states
-    return labels + curves + min(steps, int(request.sizes.sum())) * _PER_STEP
+def _operations(request: PlanRequest, size: _Size) -> float:
+    states, body, per_edge = size.groups * size.body, size.body, _per_edge(request, size.twins)
+    tried = size.pairs * (body * min(body / 2 + 1, math.log2(body) + 2) + size.beyond)
+    labels = 2 * request.bidder_count * (tried * per_edge + states * _PER_LABEL)
+    # A bidder tries only edges up to its own work, so all bidders together try each about once.
+    fronts = states * states + size.pairs * body * (body + 1) / 2 * per_edge
+    steps = 2 * states
+    if not isinstance(request.options.objective, LpNorm) and size.longest <= _LONG_CHAIN:
+        steps = max(steps, math.sqrt(size.pairs * size.groups) * body * body / 8)
+    return labels + fronts + min(steps, int(request.sizes.sum())) * _PER_STEP
 
 
-def _per_edge(request: PlanRequest) -> float:
-    """Doubles dismiss an edge at once. Where they may not tell edges apart, it costs more."""
+def _per_edge(request: PlanRequest, twins: float) -> float:
+    """Any edge may tie on a linear piece, or beside a term that drowns it. Else only twins do."""
     objective, sizes, bidders = request.options.objective, request.sizes, request.bidder_count
-    if not isinstance(objective, LpNorm):
-        return 25
+    if not isinstance(objective, LpNorm) or objective.p == 1:
+        return _PER_TIED_EDGE
     small_share = int(sizes[: len(sizes) // 2 + 1].sum()) / bidders
-    if float(objective.p) * math.log2(1 + int(sizes[-1]) / small_share) > 30:
-        return 100 + min(bidders, len(sizes))
-    return 8 if objective.p == 2 else 40
+    bits = float(objective.p) * math.log2(1 + int(sizes[-1]) / small_share)
+    drowned = min(1.0, max(0.0, 2 * bits / _DROWNING_BITS - 1))
+    if float(objective.p - 1) < 2**-_DROWNING_BITS * bidders:  # A dear bid's linear part drowns.
+        drowned = 2.0
+    per_clear = _PER_SQUARE_EDGE if objective.p == 2 else _PER_POWER_EDGE
+    per_tie = _PER_TIED_EDGE + _PER_TIED_TERM * min(bidders, len(sizes))
+    return per_clear + (twins + drowned) * (per_tie - per_clear) + twins * drowned * per_tie / 2
