@@ -27,11 +27,9 @@ _WRITE_CHECK_KEY = "truespan:write-check"
 class Broker:
     """Implements `Dispatcher`. A thread sends the tickets, so a sick broker delays no request."""
 
-    def __init__(
-        self, url: SecretStr, time_limit_seconds: float, roster: SqlRoster, role: Role
-    ) -> None:
+    def __init__(self, url: SecretStr, roster: SqlRoster, role: Role) -> None:
         self._redis = connect(url, "TRUESPAN_BROKER_URL")
-        self._celery = make_celery(url, time_limit_seconds, TIMEOUT_SECONDS)
+        self._celery = make_celery(url, TIMEOUT_SECONDS)
         self._celery.conf.broker_transport_options["max_retries"] = 0
         self.presence = Presence(self._redis, roster, role)
         # A worker announces itself, since only it knows when it is fit for work.

@@ -42,7 +42,7 @@ class _Celery(Celery):  # type: ignore[misc]
         return "celery.loaders.app:AppLoader"
 
 
-def make_celery(url: SecretStr, time_limit_seconds: float, socket_timeout: float) -> Celery:
+def make_celery(url: SecretStr, socket_timeout: float) -> Celery:
     celery = _Celery("truespan", backend="disabled", fixups=[], set_as_current=False)
     celery.conf.update(
         accept_content=["json"],
@@ -63,7 +63,9 @@ def make_celery(url: SecretStr, time_limit_seconds: float, socket_timeout: float
             "url": url,
             # kombu shares a pool among connections whose options print alike, as secrets do.
             "pool": uuid4().hex,
-            "visibility_timeout": 2 * time_limit_seconds + 60,
+            # Lost tickets are sent again from SQL. And if an acknowledgement went to Redis and
+            # failed, the ticket would keep its place in the worker, which would take no more.
+            "ack_emulation": False,
             "socket_timeout": socket_timeout,
             "socket_connect_timeout": socket_timeout,
             "socket_keepalive": True,

@@ -52,7 +52,7 @@ def work(settings: Settings, metrics_host: str, metrics_port: int | None) -> Non
 
 
 def _consume(runtime: Runtime, health: WorkerHealth, broker_url: SecretStr) -> None:
-    celery = make_celery(broker_url, runtime.settings.time_limit_seconds, _SOCKET_TIMEOUT_SECONDS)
+    celery = make_celery(broker_url, _SOCKET_TIMEOUT_SECONDS)
 
     class Consuming(bootsteps.StartStopStep):  # type: ignore[misc]
         """Celery starts this step when it has connected, and stops it when it loses the broker."""

@@ -128,7 +128,6 @@ class Runtime:
 
         return Broker(
             self.settings.broker_url,
-            self.settings.time_limit_seconds,
             SqlRoster(self.database),
             "worker" if is_worker else "server",
         )

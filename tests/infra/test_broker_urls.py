@@ -22,7 +22,7 @@ def redis_server(tmp_path_factory):
 
 
 def send_ticket(url):
-    with closing(make_celery(SecretStr(url), time_limit_seconds=1, socket_timeout=30)) as celery:
+    with closing(make_celery(SecretStr(url), socket_timeout=30)) as celery:
         celery.conf.broker_transport_options["max_retries"] = 0
         celery.send_task(TASK, ignore_result=True)
 

@@ -31,7 +31,7 @@ def test_a_killed_worker_s_auction_moves_to_another(start_server, start_worker, 
 
 
 def test_auctions_outlive_the_broker_s_data_and_the_broker(
-    start_server, start_worker, settings, redis_server
+    start_server, start_worker, settings, redis_server, tmp_path
 ):
     server = start_server(ready=False, **settings)
     client = server.client
@@ -41,11 +41,17 @@ def test_auctions_outlive_the_broker_s_data_and_the_broker(
     assert b"bidder" not in b"".join(redis_server.client.lrange("truespan", 0, -1))
 
     redis_server.client.flushall()
-    start_worker(**settings)
+    worker = start_worker(**settings)
     server.wait_ready()
     assert [ended(client, location)["status"] for location in flushed] == ["done"] * 3
 
+    gate = Gate(tmp_path)
+    held = start(client, gate.auction)
+    gate.wait_for_solver()
     redis_server.stop()
+    gate.open()  # Its ticket is done with while the broker is down.
+    assert ended(client, held)["status"] == "done"
+    worker.wait_for_log("Connection to broker lost", seconds=90)
     unsent = start(client, auction())
     problem(client.get("/readyz"), 503)
     redis_server.start()
