@@ -1,22 +1,26 @@
 """Mixed auctions from many clients on loopback, while workers are killed. None may be lost.
 
     python -m benchmarks.load [--auctions 2000] [--clients 32] [--workers 2] [--kills 4]
+    python -m benchmarks.load --fairness [--samples 20] [--workers 2]
 
 It starts its own PostgreSQL, Redis, server and Celery workers. With `--workers 0` it measures
 the server alone, on SQLite, and kills its solvers instead. Every result is compared with the
 library's. It prints a Markdown table, and exits 1 if an auction was lost, doubled or wrong.
+
+With `--fairness` it instead times tiny auctions while one key saturates the service, and exits 1
+if any takes more than 5 s. With `--clean-install` the server and the workers run from the wheel,
+installed alone in an empty environment.
 """
 
 import argparse
 import itertools
 import random
 import sys
-import tempfile
 import threading
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -26,9 +30,9 @@ import psutil
 
 from app import core
 from app.service.schemas import AuctionRequest
+from benchmarks import fairness
+from benchmarks.deployment import Deployment
 from tests.support.auctions import auction
-from tests.support.servers import PostgresServer, RedisServer
-from tests.support.service import Server, Worker
 
 Json = dict[str, Any]
 
@@ -51,44 +55,6 @@ def mixed_auctions(count: int, rng: random.Random) -> Iterator[Json]:
             reserve_cost=800,
             effort="fast",
         )
-
-
-class Deployment:
-    def __init__(self, stack: ExitStack, worker_count: int) -> None:
-        self._stack = stack
-        self._settings: Json = {"data_dir": stack.enter_context(tempfile.TemporaryDirectory())}
-        if worker_count:
-            postgres, redis = PostgresServer().start(), RedisServer().start()
-            stack.callback(postgres.remove)
-            stack.callback(redis.stop)
-            self._settings |= {
-                "database_url": postgres.create_database(),
-                "redis_url": redis.url,
-                "broker_url": redis.url,
-                "concurrency": 1,
-            }
-        self.server = stack.enter_context(closing(Server(**self._settings)))
-        self.workers = [self._start_worker() for _ in range(worker_count)]
-        self.server.wait_ready()
-
-    def kill_a_worker(self) -> None:
-        if self.workers:
-            self.workers.pop(0).kill()
-            self.workers.append(self._start_worker())
-        else:
-            for solver in self.server.solvers()[:1]:
-                solver.kill()
-
-    def megabytes(self) -> tuple[float, float]:
-        """The resident memory of the server's process, and of all that solves."""
-        server = psutil.Process(self.server.process.pid)
-        others = self.server.solvers()
-        for worker in self.workers:
-            others += [psutil.Process(worker.wait_ready().process.pid), *worker.solvers()]
-        return server.memory_info().rss / 2**20, sum(p.memory_info().rss for p in others) / 2**20
-
-    def _start_worker(self) -> Worker:
-        return self._stack.enter_context(closing(Worker(**self._settings)))
 
 
 @dataclass
@@ -158,16 +124,11 @@ def spread(seconds: list[float]) -> str:
     return " / ".join(f"{1000 * value:,.0f}" for value in np.percentile(seconds, [50, 99, 100]))
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    defaults = {"auctions": 2000, "clients": 32, "workers": 2, "kills": 4, "seed": 0}
-    for name, default in defaults.items():
-        parser.add_argument(f"--{name}", type=int, default=default)
-    args = parser.parse_args()
+def measure_load(args: argparse.Namespace) -> bool:
     bodies = list(mixed_auctions(args.auctions, random.Random(args.seed)))
 
     with ExitStack() as stack:
-        deployment = Deployment(stack, args.workers)
+        deployment = Deployment(stack, args.workers, clean_install=args.clean_install)
         before, started = deployment.megabytes(), time.perf_counter()
         replies, health = apply_load(deployment, bodies, args.clients, args.kills)
         seconds, after = time.perf_counter() - started, deployment.megabytes()
@@ -194,11 +155,37 @@ def main() -> int:
         "Server memory before / after, MB": f"{before[0]:.0f} / {after[0]:.0f}",
         "Workers' and solvers' memory before / after, MB": f"{before[1]:.0f} / {after[1]:.0f}",
     }
-    setup = f"{args.workers} Celery workers, PostgreSQL, Redis" if args.workers else "server alone"
-    print(f"| {args.clients} clients | {setup} |\n|---|---|")
+    print(f"| {args.clients} clients | {deployment.name} |\n|---|---|")
     for name, value in rows.items():
         print(f"| {name} | {value} |")
-    return 0 if len(bodies) == stored == len(done) and not wrong else 1
+    return len(bodies) == stored == len(done) and not wrong
+
+
+def measure_fairness(args: argparse.Namespace) -> bool:
+    with ExitStack() as stack:
+        deployment = Deployment(
+            stack, args.workers, clean_install=args.clean_install, **fairness.SETTINGS
+        )
+        waits = fairness.time_tiny_auctions(deployment.server, args.samples, args.seed)
+    print(f"| {deployment.name} | Samples | Median / worst, s |\n|---|---|---|")
+    for case, seconds in waits.items():
+        figures = f"{np.median(seconds):.2f} / {max(seconds):.2f}" if seconds else "never saturated"
+        print(f"| {case} | {len(seconds)} | {figures} |")
+    return all(seconds and max(seconds) <= fairness.TARGET_SECONDS for seconds in waits.values())
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    defaults = {"auctions": 2000, "clients": 32, "workers": 2, "kills": 4, "samples": 20, "seed": 0}
+    for name, default in defaults.items():
+        parser.add_argument(f"--{name}", type=int, default=default)
+    for name in ("fairness", "clean-install"):
+        parser.add_argument(f"--{name}", action="store_true")
+    args = parser.parse_args()
+    measure = measure_fairness if args.fairness else measure_load
+    return 0 if measure(args) else 1
 
 
 if __name__ == "__main__":
