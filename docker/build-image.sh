@@ -16,7 +16,10 @@ if [ "$engine" != buildah ] || ! command -v buildah >/dev/null; then
 fi
 
 # The vfs driver and chroot isolation need no kernel feature, so this also works in a container.
-export STORAGE_DRIVER=vfs BUILDAH_ISOLATION=chroot
+export BUILDAH_ISOLATION=chroot
+buildah() {
+    command buildah --storage-driver vfs "$@"
+}
 
 # Debian with Python, from Debian's packages, so that no image registry is needed.
 bootstrap() {
