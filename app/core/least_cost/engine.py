@@ -13,6 +13,7 @@ from app.core.errors import InputError, TooLargeError
 from app.core.least_cost import planner
 from app.core.market import Market, Outcome, Progress
 from app.core.numbers import Ints
+from app.core.search.capacitated.poset import is_complete
 from app.core.search.capacitated.solver import solve_capacitated
 from app.core.search.chains import (
     Chain,
@@ -83,7 +84,7 @@ def build(request: PlanRequest, engine: str, recipe: dict[str, Any]) -> Topology
     except LatticeTooLargeError:
         raise TooLargeError("plan.recipe", "describes a lattice that is too large") from None
     # A size that was rounded up may miss a capacity, and that can cost any amount.
-    is_optimal = request.rounding == 1 and all(_is_one_size(c, request.sizes) for c in chains)
+    is_optimal = request.rounding == 1 and is_complete(chains)
     return Topology(request.key, Plan(engine, states, 1.0 if is_optimal else None, recipe), {})
 
 
@@ -91,12 +92,6 @@ def run(topology: Topology, market: Market, progress: Progress, threads: int) ->
     chains = _chains(market.sizes, len(market.costs), topology.plan.recipe)
     states = states_of(chains, topology.plan.states)
     return solve_capacitated(chains, states, market, progress, threads)
-
-
-def _is_one_size(chain: Chain, sizes: Ints) -> bool:
-    """Whether any number of the chain's jobs is as good as any subset of them."""
-    is_free = chain.slack is None and chain.length == len(chain.jobs)
-    return is_free and not np.ptp(sizes[chain.jobs])
 
 
 def _chains(sizes: Ints, bidder_count: int, recipe: dict[str, Any]) -> list[Chain]:

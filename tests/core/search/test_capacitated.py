@@ -56,7 +56,7 @@ def plain_works(states, market):
                 for start, share in shares
                 if share <= capacity
             )
-            taken.append((label, end, (*labels[start][1], share)))
+            taken.append((label, -end, (*labels[start][1], share)))
         labels = [max(taken[end] for end in ends)[::2] for ends in below]
     return labels[-1][1]
 

@@ -33,9 +33,16 @@ class Labels:
         self.ends = np.empty_like(self.starts)
         labels = np.zeros((limbs, len(poset.work)), np.int64)
         self._kept = [labels]
+        # Where any jobs may be taken at any time, unassigned ones can all wait for the end.
+        states = np.arange(len(poset.work))
+        sources = states[:1] if poset.is_complete else states
         for at, (rate, capacity) in enumerate(turns):
             pause()
-            self.starts[at], self.ends[at], labels = take_turn(poset, labels, rate, capacity)
+            self.starts[at], self.ends[at], labels = take_turn(
+                poset, labels, sources, rate, capacity
+            )
+            if poset.is_complete:
+                sources = np.flatnonzero(self.ends[at] == states)
             if (at + 1) % self._stride == 0:
                 self._kept.append(labels)
 

@@ -34,6 +34,16 @@ class Poset(NamedTuple):
     """(2, states): each state's row of `reached`, for each half."""
     reached: Ints
     """(cells, words): bitsets over the states."""
+    is_complete: bool
+    """Whether every schedule is a path of states."""
+
+
+def is_complete(chains: Sequence[Chain]) -> bool:
+    """Whether the chains keep no pace, and each holds single jobs of one size."""
+    return all(
+        chain.slack is None and chain.length == len(chain.jobs) and not np.diff(chain.work, 2).any()
+        for chain in chains
+    )
 
 
 def make_poset(chains: Sequence[Chain], states: States, *, mirrored: bool = False) -> Poset:
@@ -61,7 +71,8 @@ def make_poset(chains: Sequence[Chain], states: States, *, mirrored: bool = Fals
         _cells(keys, half) for half in (fields[:middle], fields[middle:])
     )
     cells = np.stack((first, second + len(first_sets)))
-    return Poset(work[order], keys, guard, below, cells, np.concatenate((first_sets, second_sets)))
+    reached = np.concatenate((first_sets, second_sets))
+    return Poset(work[order], keys, guard, below, cells, reached, is_complete(chains))
 
 
 @non_allocating

@@ -5,8 +5,8 @@ The bidders go in order of id, and work may be left unassigned before and after 
 labels every state from the first bidder on, and another from the last bidder back. Together they
 give the best saving without any one bidder, and so all payments, for the price of two searches.
 
-Ties go to the schedule with the least unassigned work. Then they go to the one whose turns, read
-from the last back, start at the highest states, so that equal bidders fill up in order of id.
+Ties go to the schedule with the least unassigned work. Then, from the last bidder back, each share
+ends at the lowest state and starts at the highest, so that equal bidders fill up in order of id.
 """
 
 import math

@@ -10,7 +10,7 @@ which does not depend on the target. So the sources are sorted by that *promise*
 claims the targets that it can reach and that are still open. Equal promises go to the higher state.
 
 Each source scans at most one bitset, so a turn on N states takes at most N^2 / 128 word operations
-beside the sort, whatever the rate and the capacity. On a single chain it takes O(N).
+beside two sorts, whatever the rate and the capacity. On a single chain it takes O(N).
 """
 
 import numpy as np
@@ -24,7 +24,9 @@ from app.core.search.capacitated.poset import Numbers, Poset
 
 def reach_of(poset: Poset, capacity: int) -> Ints:
     """Per source, the first state whose work is beyond the capacity."""
-    return np.searchsorted(poset.work, poset.work + capacity, side="right")
+    reach = np.empty_like(poset.work)
+    _fill_reach(poset.work, capacity, reach)
+    return reach
 
 
 def best_sources(
@@ -35,22 +37,36 @@ def best_sources(
 
 
 def take_turn(
-    poset: Poset, labels: Ints, rate: int, capacity: int
+    poset: Poset, labels: Ints, sources: Ints, rate: int, capacity: int
 ) -> tuple[Numbers, Numbers, Ints]:
-    """Per state: where the bidder's share starts, where it ends, and the new label."""
+    """Per state: where the bidder's share starts, where it ends, and the new label.
+
+    Of equally good ends, the lowest is taken. A state that no source reaches gets the label 0.
+    """
     states = np.arange(len(poset.work))
-    promises = plus_product(labels, rate, poset.work[-1] - poset.work)
-    sources = best_sources(poset, reach_of(poset, capacity), promises, states, states)
-    taken = advance(poset, labels, rate, sources, states)
-    ends = np.empty_like(sources)
-    _best_below(poset.below, taken, ends)
-    return sources[ends], ends, taken.take(ends, axis=1)
+    before = labels if len(sources) == len(states) else labels.take(sources, axis=1)
+    promises = plus_product(before, rate, poset.work[-1] - poset.work[sources])
+    starts = best_sources(poset, reach_of(poset, capacity), promises, sources, states)
+    is_reached = starts >= 0
+    taken = advance(poset, labels, rate, starts * is_reached, states * is_reached)
+    ends = np.empty_like(starts)
+    _best_below(poset.below, states[-1] - ascending(taken[:, ::-1]), ends)
+    return starts[ends], ends, taken.take(ends, axis=1)
 
 
 def advance(poset: Poset, labels: Ints, rate: int, starts: Numbers, ends: Numbers | Ints) -> Ints:
     """The labels after the bidder has taken these shares."""
     works = poset.work.take(ends) - poset.work.take(starts)
     return plus_product(labels.take(starts, axis=1), rate, works)
+
+
+@non_allocating
+def _fill_reach(work: Ints, capacity: int, reach: Ints) -> None:
+    beyond = 0
+    for source in range(len(work)):
+        while beyond < len(work) and work[beyond] - work[source] <= capacity:
+            beyond += 1
+        reach[source] = beyond
 
 
 @kernel
@@ -102,16 +118,14 @@ def _claim(poset: Poset, reach: Ints, sources: Ints, targets: Ints) -> Numbers:
 
 
 @non_allocating
-def _best_below(below: Numbers, labels: Ints, ends: Numbers) -> None:
-    """Fills `ends` with the highest state of the largest label at or below each state."""
+def _best_below(below: Numbers, worst_first: Ints, ends: Numbers) -> None:
+    """Fills `ends` with the best state at or below each one. Meanwhile it holds their ranks."""
+    for rank in range(len(ends)):
+        ends[worst_first[rank]] = rank
     for state in range(len(ends)):
-        ends[state] = state
         best = ends[state]
         for chain in range(below.shape[1]):
-            rival = ends[below[state, chain]]
-            lead, limb = labels[0, rival] - labels[0, best], 1
-            while not lead and limb < len(labels):
-                lead, limb = labels[limb, rival] - labels[limb, best], limb + 1
-            if lead > 0 or (not lead and rival > best):
-                best = rival
+            best = max(best, ends[below[state, chain]])
         ends[state] = best
+    for state in range(len(ends)):
+        ends[state] = worst_first[ends[state]]
