@@ -14,7 +14,7 @@ const gainOf = (award) => Math.max(0, dueFor(award) - award.load);
 
 function reasons(award, round, units) {
   const { money, price } = units;
-  const why = exclusionOf(round.bid, round)?.toBidder(round, units);
+  const why = exclusionOf(round.bid, round, award)?.toBidder(round, units);
   if (why) return [`Your bid ${why}, so you get no work and no pay.`];
   const choice =
     "The candidate schedules were fixed without looking at what anyone bid. The one that serves " +
@@ -41,9 +41,11 @@ export function awardPanels(award, round, link, signal) {
     downloadJson(`award-${round.id}.json`, award),
   );
   const share = award.work > 0 ? `, ${percent(award.work / round.total_size)} of all work` : "";
+  const room = "capacity" in award ? `. You could take ${number(award.capacity)}` : "";
+  const time = award.time ? `, and need a time of ${number(award.time)}` : "";
   return [
     figures(
-      ["Your work", number(award.work), `${count(award.jobs.length, "job")}${share}`],
+      ["Your work", number(award.work), `${count(award.jobs.length, "job")}${share}${room}${time}`],
       [
         "Your payment",
         payable(dueFor(award)),

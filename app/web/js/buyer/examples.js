@@ -21,7 +21,9 @@ const costs = (name, amount) =>
     `${name}-${String(at + 1).padStart(2, "0")}`,
     (1 + 3 * draw).toFixed(2),
   ]);
-const market = (rows, header = "bidder,cost") => ({
+const market = (rows, header = "bidder,cost", kind = "makespan") => ({
+  kind,
+  description: "",
   bids: csv(header, rows),
   bidders: rows.map(([bidder]) => bidder).join("\n"),
 });
@@ -48,6 +50,29 @@ export const EXAMPLES = {
       ["west", 4.5],
     ]),
     reserve_cost: "6",
+    currency: "EUR",
+    work_unit: "frame",
+  }),
+  "Render farm": () => ({
+    jobs: jobs(
+      "shot",
+      draws(40).map((draw) => 24 * Math.ceil(2 + 28 * draw ** 2)),
+    ),
+    ...market(
+      [
+        ["night-shift", 0.18, 220],
+        ["old-rack", 0.21, 160],
+        ["campus", 0.24, 380],
+        ["cloud-spot", 0.3, 540],
+        ["studio-gpu", 0.36, 700],
+        ["cloud-rush", 0.55, 1500],
+      ],
+      "bidder,cost,speed",
+      "least_cost",
+    ),
+    description: "Speeds are in frames per hour. The shots are due in 8 hours.",
+    deadline: "8",
+    reserve_cost: "0.6",
     currency: "EUR",
     work_unit: "frame",
   }),

@@ -1,4 +1,4 @@
-// One bar for each bidder: loads against the bound, and payments against costs.
+// One bar for each bidder: loads against the bound, work against capacity, payments against costs.
 
 import { number } from "../shared/format.js";
 import { colour, numberAxis, plot } from "../shared/plot.js";
@@ -48,6 +48,24 @@ export function loadPlot(allocations, bound, signal) {
   const legend = [["main", "Load"], ...(hasLine ? [["mark", `Bound: ${number(bound)}`]] : [])];
   return plot(
     "Each machine's load. The table of awards has the numbers.",
+    legend,
+    configure,
+    signal,
+  );
+}
+
+export function capacityPlot(allocations, signal) {
+  const series = [
+    ["Work", "plot-main", ({ work }) => work],
+    ["Spare capacity", "plot-cost", ({ work, capacity = work }) => Math.max(0, capacity - work)],
+  ];
+  const configure = () => barChart(allocations, numberAxis("Work", { min: 0 }), series, {});
+  const legend = [
+    ["main", "Work"],
+    ["cost", "Spare capacity, if the bid has a limit"],
+  ];
+  return plot(
+    "Each bidder's work against its capacity. The table of awards has the numbers.",
     legend,
     configure,
     signal,

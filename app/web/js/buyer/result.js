@@ -3,7 +3,7 @@
 import { costOf, exclusionOf } from "../shared/bids.js";
 import { fill, h, id } from "../shared/dom.js";
 import { explanationPanel, TO_BUYER } from "../shared/explanation.js";
-import { number } from "../shared/format.js";
+import { count, number } from "../shared/format.js";
 import { downloadAnswer } from "../shared/saving.js";
 import {
   amountColumn,
@@ -22,9 +22,11 @@ import {
   errorBox,
   figures,
   hint,
+  notice,
   stack,
 } from "../shared/widgets.js";
-import { boundsALoad, loadPlot, paymentPlot } from "./result-plots.js";
+import { adviceOn } from "./advice.js";
+import { boundsALoad, capacityPlot, loadPlot, paymentPlot } from "./result-plots.js";
 import { call, request } from "./service.js";
 import { gapFigure, gapInWords, priceInWords, VALUE_NAMES } from "./verdict.js";
 
@@ -42,9 +44,19 @@ function awardsOf({ allocations }, terms) {
   const bids = new Map(terms.bids.map((bid) => [bid.bidder, bid]));
   return allocations.map((award) => {
     const bid = bids.get(award.bidder);
-    return { ...award, bid, exclusion: exclusionOf(bid, terms) };
+    return { ...award, bid, exclusion: exclusionOf(bid, terms, award) };
   });
 }
+
+/** Columns for the capacities and the times, as far as any award has them. */
+const limitColumns = (awards) =>
+  Object.entries({ capacity: "Capacity", time: "Time" })
+    .filter(([name]) => awards.some((award) => name in award))
+    .map(([name, title]) => {
+      const cell = (award) =>
+        name in award && h("span", { title: award[name] }, number(award[name]));
+      return minor({ title, numeric: true, cell });
+    });
 
 function awardPanels(auction, awards, units, signal) {
   const detail = stack();
@@ -80,6 +92,7 @@ function awardPanels(auction, awards, units, signal) {
     amountColumn(units.currency ? "Payable" : "Payment", dueFor, units.payable),
     minor(amountColumn("Load (cost)", (award) => award.load, units.money)),
     minor(numberColumn("Work", (award) => award.work)),
+    ...limitColumns(awards),
     minor(amountColumn("Bid", (award) => costOf(award.bid), units.price)),
     minor(numberColumn("Jobs", (award) => award.jobs.length)),
     { title: h("span", { class: "unseen" }, "Explanation"), numeric: true, cell: explainButton },
@@ -111,6 +124,32 @@ function scheduleCard(auction, jobs) {
   );
 }
 
+function unassignedCard({ unassigned = [] }, jobs) {
+  if (unassigned.length === 0) return null;
+  const ids = new Set(unassigned);
+  const left = jobs.filter((job) => ids.has(job.id));
+  const work = left.reduce((sum, { size }) => sum + size, 0);
+  return card(
+    "Unassigned",
+    notice(
+      "warn",
+      `Nobody takes ${count(left.length, "job")} of total size ${number(work)}: no room was found ` +
+        "that is worth using at your reserve. Next time, allow a later deadline or a higher reserve, " +
+        "or admit more bidders.",
+    ),
+    pagedTable("Unassigned", JOB_COLUMNS, left, { textOf: (job) => job.id }),
+  );
+}
+
+function schedulePlotCard(result, objective, admitted, write, signal) {
+  const gap = hint(gapInWords(result, objective, write));
+  if (objective.kind === "least_cost")
+    return card("Work against capacity", capacityPlot(admitted, signal), gap);
+  const bound = boundsALoad(objective) ? result.bound : null;
+  const title = bound === null ? "Loads" : "Loads against the bound";
+  return card(title, loadPlot(admitted, bound, signal), gap);
+}
+
 /** `terms` is the auction's request, with its jobs and bids. */
 export function resultPanels(auction, terms, signal) {
   const { result, stats } = auction;
@@ -118,19 +157,19 @@ export function resultPanels(auction, terms, signal) {
   const units = unitsOf(terms);
   const awards = awardsOf(result, terms);
   const admitted = awards.filter(({ exclusion }) => !exclusion);
-  const bound = boundsALoad(objective) ? result.bound : null;
+  const write = objective.kind === "least_cost" ? units.money : number;
   const [valueName, valueMeaning] = VALUE_NAMES[objective.kind];
   const markup = Number((result.total_payment / result.total_cost).toPrecision(3));
   const seconds = Number(stats.seconds.toPrecision(2));
   const busy = result.allocations.filter((award) => award.work > 0).length;
   return [
     figures(
-      [valueName, number(result.objective_value), valueMeaning],
+      [valueName, write(result.objective_value), valueMeaning],
       gapFigure(result),
       [
         "Total payment",
         units.payable(totalDue(result)),
-        `${number(markup)} times the bidders' cost`,
+        busy ? `${number(markup)} times the bidders' cost` : "Nobody has work",
       ],
       [
         "Bidders with work",
@@ -138,12 +177,10 @@ export function resultPanels(auction, terms, signal) {
         `Solved in ${number(seconds)} s, engine ${result.engine}`,
       ],
     ),
+    ...adviceOn(result, { ...terms, objective }, admitted).map((text) => notice("", text)),
+    unassignedCard(result, jobs),
     columns(
-      card(
-        bound === null ? "Loads" : "Loads against the bound",
-        loadPlot(admitted, bound, signal),
-        hint(gapInWords(result, objective)),
-      ),
+      schedulePlotCard(result, objective, admitted, write, signal),
       card(
         "Payments against costs",
         paymentPlot(admitted, units, signal),

@@ -16,9 +16,12 @@ const turnout = ({ bid_count, bidder_count }) =>
   `${bid_count} of ${count(bidder_count, "bidder")} ${bid_count === 1 ? "has" : "have"} bid.`;
 
 /** Why a close must fail as things stand, if it must. The sealed bids may still make it fail. */
-function certainFailure({ bid_count, reserve_cost }) {
+function certainFailure({ bid_count, reserve_cost, objective, max_winners }) {
   if (bid_count === 0) return "nobody has bid";
-  return bid_count === 1 && reserve_cost == null && "one bid without a reserve cannot be priced";
+  if (reserve_cost != null) return false;
+  if (bid_count === 1) return "one bid without a reserve cannot be priced";
+  const isUncapped = objective.kind === "cover" && bid_count <= max_winners;
+  return isUncapped && "without a reserve, cover needs a bid to leave out";
 }
 
 async function askToClose(round) {

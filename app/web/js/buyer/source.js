@@ -1,7 +1,7 @@
 // A panel that takes jobs or bids, typed, pasted or as a file, and has the service read them.
 
 import { fill, h, id } from "../shared/dom.js";
-import { number } from "../shared/format.js";
+import { number, OBJECTIVES } from "../shared/format.js";
 import { idColumn, JOB_COLUMNS, pagedTable } from "../shared/table.js";
 import { button, card, errorBox, notice, stack } from "../shared/widgets.js";
 import { keepFile, keptFile } from "./kept-file.js";
@@ -165,7 +165,7 @@ export class Source {
     const { header, position } = columns.find((column) => column.field === field);
     this.#hints.element.open = true;
     throw new Error(
-      `The bids have a ${field}, which counts only if you ask for the least cost. Choose that objective, or under the bids, tick "${header || `Column ${position}`}" in "Columns to ignore".`,
+      `The bids have a ${field}, which counts only under "${OBJECTIVES.least_cost.wish}". Choose that objective, or under the bids, tick "${header || `Column ${position}`}" in "Columns to ignore".`,
     );
   }
 

@@ -1,6 +1,6 @@
 // How good a result is, and what it costs, in plain words.
 
-import { excess, number } from "../shared/format.js";
+import { excess } from "../shared/format.js";
 import { totalDue } from "../shared/units.js";
 
 // A ratio this close to 1 is 1, but for rounding.
@@ -12,6 +12,7 @@ export const VALUE_NAMES = {
   cover: ["Cover", "The smallest load"],
   lp_norm: ["Norm", "The p-norm of the loads"],
   convex: ["Convex cost", "The sum of f over the loads"],
+  least_cost: ["Cost", "The bids' cost, with unassigned work at the reserve"],
 };
 
 export function gapFigure(result) {
@@ -19,9 +20,9 @@ export function gapFigure(result) {
   return ["Gap", excess(result.certified_ratio), "At most, to the best possible"];
 }
 
-export function gapInWords(result, { kind }) {
+export function gapInWords(result, { kind }, write) {
   const name = VALUE_NAMES[kind][0].toLowerCase();
-  const value = number(result.objective_value);
+  const value = write(result.objective_value);
   if (isOptimal(result))
     return `This schedule is optimal: at these bids, no other has a better ${name} than ${value}.`;
   const proof = result.proven_ratio
@@ -29,15 +30,15 @@ export function gapInWords(result, { kind }) {
     : "";
   return (
     `The gap to the best possible schedule is no more than ${excess(result.certified_ratio)}: its ${name} is ` +
-    `${value}, and no schedule can go ${kind === "cover" ? "above" : "below"} ${number(result.bound)}.${proof}`
+    `${value}, and no schedule can go ${kind === "cover" ? "above" : "below"} ${write(result.bound)}.${proof}`
   );
 }
 
 export function priceInWords(result, reserve, { money, payable, rate }) {
-  const remedy =
-    reserve == null
-      ? "A reserve, fixed before you see the bids, would cap it."
-      : `Your reserve caps the pay at ${rate(reserve)}.`;
+  let remedy = "A reserve, fixed before you see the bids, would cap it.";
+  if (result.price_cap_source === "max_winners")
+    remedy = `The cheapest bid left out caps the pay at ${rate(result.price_cap)}.`;
+  else if (reserve != null) remedy = `Your reserve caps the pay at ${rate(reserve)}.`;
   return (
     `You pay ${payable(totalDue(result))} for work that costs the bidders ${money(result.total_cost)}. ` +
     `The difference is what makes the true cost every bidder's best bid. ${remedy}`

@@ -1,11 +1,11 @@
 // What a bid asks, and whether it takes part.
 
-/** The cost per unit of work of a bid, which names either that or a speed. */
+/** The cost per unit of work of a bid, which names that or else a speed. */
 export const costOf = (bid) => bid.cost ?? 1 / bid.speed;
 
 /**
- * Why a bid may be left out. `applies` takes a bid and the terms. `label` is for the buyer's
- * table, and `toBidder` completes a sentence that starts with "Your bid".
+ * Why a bid may be left out. `applies` takes a bid, the terms and the award, if there is one yet.
+ * `label` is for the buyer's table, and `toBidder` completes a sentence that starts with "Your bid".
  */
 const EXCLUSIONS = [
   {
@@ -13,7 +13,13 @@ const EXCLUSIONS = [
     label: "Left out: above the reserve",
     toBidder: (terms, units) => `is above the reserve of ${units.rate(terms.reserve_cost)}`,
   },
+  {
+    applies: (bid, terms, award) => award?.left_out === "max_winners",
+    label: "Left out: not among the cheapest",
+    toBidder: (terms) => `is not among the ${terms.max_winners} cheapest, which alone are admitted`,
+  },
 ];
 
 /** The first reason to leave a bid out, or undefined if it is admitted. */
-export const exclusionOf = (bid, terms) => EXCLUSIONS.find(({ applies }) => applies(bid, terms));
+export const exclusionOf = (bid, terms, award) =>
+  EXCLUSIONS.find(({ applies }) => applies(bid, terms, award));

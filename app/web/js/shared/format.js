@@ -42,9 +42,38 @@ export const excess = (ratio) => shareRoundedUp.format(Math.max(1e-6, (ratio - 1
 export const count = (amount, noun) => `${cents.format(amount)} ${noun}${amount === 1 ? "" : "s"}`;
 export const time = (iso) => moment.format(new Date(iso));
 
+/** Each objective's name, the buyer's wish that it serves, and what it does. */
 export const OBJECTIVES = {
-  makespan: { name: "Makespan", aim: "Make the largest load as small as possible." },
-  cover: { name: "Cover", aim: "Make the smallest load as large as possible." },
-  lp_norm: { name: "Norm of the loads", aim: "Keep the p-norm of the loads low." },
-  convex: { name: "Convex cost", aim: "Keep the sum of a convex cost of each load low." },
+  least_cost: {
+    name: "Least cost",
+    wish: "Cheapest by a deadline",
+    aim: "Get the work done as cheaply as the bidders' capacities allow.",
+  },
+  makespan: {
+    name: "Makespan",
+    wish: "Finish soonest",
+    aim: "Make the largest load as small as possible.",
+  },
+  lp_norm: {
+    name: "Norm of the loads",
+    wish: "Spread evenly",
+    aim: "Keep the p-norm of the loads low.",
+  },
+  cover: {
+    name: "Cover",
+    wish: "Guarantee everyone a share",
+    aim: "Make the smallest load as large as possible.",
+  },
+  convex: {
+    name: "Convex cost",
+    wish: "Follow my own cost curve",
+    aim: "Keep the sum of a convex cost of each load low.",
+  },
 };
+
+/** What an objective does, and what a bid stands for under it. */
+export const aimOf = (kind) =>
+  `${OBJECTIVES[kind].aim} ` +
+  (kind === "least_cost"
+    ? "Each bid has a price and may have a speed or a capacity. Work that nobody takes counts at the reserve."
+    : "A load is work × cost. Here cost also stands for time: a bidder at half the cost counts as twice as fast.");

@@ -1,15 +1,16 @@
 // A round's terms, which its buyer and its bidders see alike.
 
 import { fill, h } from "./dom.js";
-import { count, number, OBJECTIVES } from "./format.js";
+import { aimOf, count, number, OBJECTIVES } from "./format.js";
 import { JOB_COLUMNS, pagedTable } from "./table.js";
+import { spelt } from "./typed-number.js";
 import { unitsOf } from "./units.js";
 import { card, fold, when } from "./widgets.js";
 
 function objectiveInWords({ kind, p, points }) {
-  const { name, aim } = OBJECTIVES[kind];
+  const { name } = OBJECTIVES[kind];
   const corners = points?.map(({ load, cost }) => `(${load}, ${cost})`).join(", ");
-  return `${name}${p ? `, p = ${p}` : ""}${corners ? ` through ${corners}` : ""}. ${aim}`;
+  return `${name}${p ? `, p = ${p}` : ""}${corners ? ` through ${corners}` : ""}. ${aimOf(kind)}`;
 }
 
 function closingInWords({ closed_at, closes_at }) {
@@ -27,7 +28,15 @@ function factsOf(round) {
     round.currency && ["Currency", round.currency],
     ["Invited", count(round.bidder_count, "bidder")],
     ["Objective", objectiveInWords(objective)],
+    objective.deadline != null && [
+      "Work due",
+      `Within ${spelt(objective.deadline)}, in the unit of time that the speeds use`,
+    ],
     ["Reserve", reserve == null ? "None" : `${units.rate(reserve)}. Higher bids get no work.`],
+    round.max_winners != null && [
+      "Winners",
+      `At most ${number(round.max_winners)}, the cheapest. The next bid caps the pay.`,
+    ],
     ["Engine", `${engine}, at ${effort} effort${epsilon == null ? "" : `, epsilon ${epsilon}`}`],
     closingInWords(round),
     ["Digest", digest(round.terms_digest)],
