@@ -76,6 +76,25 @@ print(book["Awards"]["A3"].value, get_awards_csv.sync(**asked).splitlines()[2][:
     assert printed.split() == ["south", '"south"']
 
 
+def test_the_python_client_takes_the_buyers_terms(python_client, server):
+    program = f"""
+from truespan_client import Client
+from truespan_client.api.auctions import create_auction
+from truespan_client.models import AuctionRequest, Bid, Job, LeastCostObjective
+body = AuctionRequest(
+    jobs=[Job("long", 9), Job("short", 2)],
+    bids=[Bid("north", cost=2, speed=1, capacity=5), Bid("south", cost=3, capacity=20)],
+    objective=LeastCostObjective("least_cost", deadline=8),
+    reserve_cost=5,
+    max_winners=1,
+)
+result = create_auction.sync(client=Client("{server.url}"), body=body, prefer="wait=120").result
+print(*result.unassigned, result.price_cap, result.allocations[1].left_out)
+"""
+    printed = output_of(sys.executable, "-c", program, PYTHONPATH=str(python_client))
+    assert printed.split() == ["long", "3.0", "max_winners"]
+
+
 def test_the_python_client_has_every_operation(python_client):
     paths = json.loads((CHECKOUT / "openapi" / "openapi.json").read_text())["paths"]
     operations = {each["operationId"] for methods in paths.values() for each in methods.values()}

@@ -1,0 +1,77 @@
+"""`least_cost` and `max_winners` on the command line, and what it advises for next time."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+JOBS = "id,size\nintro,6\nchase,5\ncredits,3\n"
+
+
+@pytest.fixture
+def run(truespan):
+    def run(bids, options="", jobs=JOBS, **expected):
+        Path("j.csv").write_text(jobs)
+        Path("b.csv").write_text(bids)
+        return truespan(f"run j.csv b.csv {options}", **expected)
+
+    return run
+
+
+def test_limits_from_a_file_a_bid_left_out_and_unassigned_work(run, truespan):
+    bids = "bidder,cost,speed,capacity\nnorth,2,1,\nsouth,3,,5\nwest,4,9,\n"
+    options = "--objective least_cost --deadline 8 --reserve-cost 5 --max-winners 2 --record r.json"
+    assert run(bids, options).stdout == (
+        "Bidder  Cost  Jobs  Work  Capacity  Time  Load  Payment  Takes\n"
+        "north      2     1     6         8     6    12       24  intro\n"
+        "south      3     1     5         5          15       19  chase\n"
+        "west       4     0     0        72     0     0        0  (not among the 2 cheapest)\n"
+        "Total            2    11                    27       43\n"
+        "\n"
+        "Cost (with unassigned work at the reserve): 42. No schedule is better.\n"
+        "The buyer pays 43, which is 1.59 times the bidders' cost.\n"
+        "No unit of work is paid more than 4, the cheapest bid left out.\n"
+        "Unassigned: 1 of 3 jobs, with work 3: credits\n"
+        "Engine: exact, optimal for any bids.\n"
+        "\n"
+        "Unassigned jobs found no room that was worth using at the reserve.\n"
+        "Next time, allow a later deadline or a higher reserve, or admit more bidders.\n"
+    )
+    truespan("verify r.json")
+
+
+def test_the_documented_render_farm_finishes_in_time(truespan):
+    line = (
+        "run jobs.csv render-farm.csv --objective least_cost --deadline 8 --reserve-cost 4 --json"
+    )
+    result = json.loads(truespan(line).stdout)
+    assert result["unassigned"] == []
+    assert max(share["time"] for share in result["allocations"]) <= 8
+
+
+def test_nobody_within_the_reserve_is_no_failure(run):
+    said = run("bidder,cost\nnorth,2\n", "--objective least_cost --reserve-cost 1").stdout
+    assert "The buyer pays 0.\nUnassigned: 3 of 3 jobs" in said
+
+
+def test_a_dear_result_says_what_to_set_unless_it_was_set(run):
+    assert "Nothing capped" not in run("bidder,cost\nnorth,2\nsouth,3\nwest,4\n").stdout  # 1.87
+    bids = "bidder,cost\nnorth,2\nsouth,3\n"
+    assert "Next time, set --reserve-cost or --max-winners" in run(bids).stdout
+    assert "on new terms is not truthful" in run(bids).stdout
+    assert "Nothing capped" not in run(bids, "--max-winners 3").stdout
+
+
+@pytest.mark.parametrize(
+    ("jobs", "reason"),
+    [
+        ("id,size\nfilm,100\ntrailer,1\n", "the largest job alone sets the makespan"),
+        ("id,size\none,5\ntwo,5\n", "there are fewer jobs than bidders"),
+    ],
+)
+def test_idle_bidders_are_explained_under_makespan_only(run, jobs, reason):
+    bids = "bidder,cost\nnorth,2\nsouth,3\nwest,4\n"
+    said = run(bids, jobs=jobs).stdout
+    assert f"no work: {reason}" in said
+    assert "lp_norm or cover would spread the work" in said
+    assert "no work" not in run(bids, "--objective lp_norm --p 2", jobs).stdout
