@@ -4,6 +4,7 @@ import random
 import pytest
 
 from app.service.schemas import AuctionResult
+from app.service.schemas import AuctionRequest
 from tests.support.auctions import PATIENT, auction, problem
 
 
@@ -60,6 +61,10 @@ INVALID = {
     "p below 1": (auction(objective={"kind": "lp_norm", "p": 0.5}), "objective.p"),
     "huge p": (auction(objective={"kind": "lp_norm", "p": 10**400}), "objective.p"),
     "non-convex f": (auction(objective=convex((0, 0), (1, 5), (2, 6))), "objective.points[1]"),
+    "deadline as text": (
+        auction(objective={"kind": "least_cost", "deadline": "May"}),
+        "objective.deadline",
+    ),
     "zero epsilon": (auction(epsilon=0), "epsilon"),
     "no bid within the reserve": (auction(reserve_cost=1), "reserve_cost"),
     "lone bidder without a reserve": (auction(costs=[1]), "reserve_cost"),
@@ -91,6 +96,14 @@ def test_an_invalid_auction_is_refused_by_field_with_a_remedy(client, body, fiel
     assert refusal["field"] == field
     assert refusal["detail"].startswith(f"{field}: ")
     assert "; " in refusal["detail"] or ". " in refusal["detail"]
+
+
+def test_an_unknown_objective_is_answered_with_every_kind_in_the_contract(client):
+    schema = AuctionRequest.model_json_schema()["properties"]["objective"]
+    refusal = problem(client.post("/v1/auctions", json=INVALID["unknown objective"][0]), 422)
+
+    offered = refusal["detail"].partition("one of ")[2].split(", ")
+    assert set(offered) == set(schema["discriminator"]["mapping"])
 
 
 @pytest.mark.parametrize("route", ["/v1/auctions", "/v1/plans"])

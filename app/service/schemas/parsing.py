@@ -2,17 +2,17 @@
 
 import json
 from collections import Counter
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from app.core import InputError
+from app.core import InputError, Objective
 from app.service.schemas.suggestions import field_meant
 
 Model = TypeVar("Model", bound=BaseModel)
 
-_OBJECTIVE_KINDS = ("makespan", "cover", "lp_norm", "convex")
+_OBJECTIVE_KINDS = [objective.kind for objective in get_args(Objective)]
 _KIND_REMEDY = f"give one of {', '.join(_OBJECTIVE_KINDS)}"
 _NOT_AN_OBJECT = "is not a JSON object; give one, in braces"
 _MESSAGES = {
