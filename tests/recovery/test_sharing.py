@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.auctions import ASYNC, Gate, auction, ended, problem, run, start
+from tests.support.auctions import ASYNC, Gate, auction, ended, faulty, problem, run, start
 from tests.support.service import KEYS
 
 
@@ -26,3 +26,19 @@ def test_another_key_s_auction_runs_on_a_spare_solver(
     assert [busy.get(each).json()["status"] for each in held] == ["running", "queued", "queued"]
     gate.open()
     assert [ended(busy, each)["status"] for each in held] == ["done"] * 3
+
+
+def test_a_lone_key_gets_every_core_and_every_solver(start_server, tmp_path):
+    server = start_server(faults=True, api_keys=",".join(KEYS), concurrency=2, cores=6)
+    counted, threads = faulty(f"threads:{tmp_path / 'threads'}"), []
+    gate = Gate(tmp_path)
+
+    for _ in range(2):
+        assert run(server.client, counted)["status"] == "done"
+        threads.append(int((tmp_path / "threads").read_text()))
+        start(server.client, gate.auction)
+        gate.wait_for_solver()
+
+    assert threads == [6, 3]
+    listed = server.client.get("/v1/auctions", params={"status": "running"}).json()["items"]
+    assert len(listed) == 2

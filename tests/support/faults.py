@@ -2,10 +2,11 @@
 
 A spawned process imports its parent's main module, which is how the patch reaches the solvers.
 
-    hold:PATH   report half done, write the process id to PATH.pid, and wait until PATH exists
-    crash       die
-    hog         take a gigabyte, and wait
-    raise       raise an error that quotes the bids
+    hold:PATH     report half done, write the process id to PATH.pid, and wait until PATH exists
+    crash         die
+    hog           take a gigabyte, and wait
+    raise         raise an error that quotes the bids
+    threads:PATH  write to PATH how many threads the auction was given
 
 While the file named in SOLVERS_FAIL_WHILE exists, a new solver fails at an import.
 """
@@ -29,6 +30,8 @@ def _solve_with_faults(auction, *, progress, **options):
             gate.with_suffix(".new").replace(gate.with_suffix(".pid"))
             while not gate.exists():
                 time.sleep(0.02)
+        elif bidder.startswith("threads:"):
+            Path(bidder.removeprefix("threads:")).write_text(str(options["threads"]))
         elif bidder == "crash":
             os.kill(os.getpid(), signal.SIGKILL)
         elif bidder == "hog":
