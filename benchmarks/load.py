@@ -40,7 +40,7 @@ Json = dict[str, Any]
 SHAPES = [(6, 3, 0.6), (40, 5, 0.3), (200, 10, 0.09), (2000, 20, 0.01)]
 OBJECTIVES = [{"kind": "makespan"}, {"kind": "cover"}, {"kind": "lp_norm", "p": 2}]
 JOB_LISTS_PER_SHAPE = 20
-PATIENCE_SECONDS = 300
+TIMEOUT_SECONDS = 300
 HEALTH_INTERVAL_SECONDS = 0.05
 
 
@@ -65,7 +65,7 @@ class Reply:
 
 def post(client: httpx.Client, body: Json) -> Reply:
     started = time.perf_counter()
-    headers = {"Prefer": f"wait={PATIENCE_SECONDS}"}
+    headers = {"Prefer": f"wait={TIMEOUT_SECONDS}"}
     response = client.post("/v1/auctions", json=body, headers=headers, timeout=None)
     return Reply(time.perf_counter() - started, response.json())
 

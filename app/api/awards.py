@@ -93,8 +93,8 @@ async def _wait_for_round(
 ) -> StoredRound:
     """The round when its auction has ended or the time is up. An open one is not waited for."""
     clock = asyncio.get_running_loop().time
-    patience = min(wait_seconds(prefer, DEFAULT_WAIT_SECONDS), service.settings.max_wait_seconds)
-    deadline = clock() + patience
+    seconds = min(wait_seconds(prefer, DEFAULT_WAIT_SECONDS), service.settings.max_wait_seconds)
+    deadline = clock() + seconds
     stored = await query(rounds.get, round_id)
     while stored.awaits_auction and clock() < deadline and not service.waiters.dismissed:
         await asyncio.sleep(_CLOSING_POLL_SECONDS)

@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from filelock import FileLock
 from platformdirs import user_cache_path
 
-_PATIENCE_SECONDS = 600
+_TIMEOUT_SECONDS = 600
 
 
 @contextmanager
@@ -17,5 +17,5 @@ def compile_lock() -> Iterator[None]:
     with ExitStack() as held:
         with suppress(OSError):
             folder = user_cache_path("truespan", appauthor=False, ensure_exists=True)
-            held.enter_context(FileLock(folder / f"{installation}.lock", _PATIENCE_SECONDS))
+            held.enter_context(FileLock(folder / f"{installation}.lock", _TIMEOUT_SECONDS))
         yield

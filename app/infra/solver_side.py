@@ -31,6 +31,7 @@ def plan(request: core.PlanRequest) -> core.Topology:
 
 def solve(auction: core.Auction, topology: core.Topology, threads: int) -> bytes:
     result = core.solve(auction, topology=topology, progress=_report, threads=threads)
+    # Not `to_json`: orjson is quicker on long curves, and a result has no integer that it refuses.
     return orjson.dumps(result_fields(auction, result))
 
 

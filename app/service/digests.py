@@ -24,6 +24,7 @@ def terms_digest(request: Mapping[str, Any]) -> str:
     given = _canonical({name: request[name] for name in request if name not in _NOT_TERMS})
     terms = {name: value for name, value in given.items() if value != _DEFAULTS.get(name)}
     terms["jobs"].sort(key=itemgetter("id"))
+    # Not `to_json`: that may change its spelling, and this text never may.
     text = json.dumps(terms, ensure_ascii=False, separators=(",", ":"), sort_keys=True)
     return hashlib.sha256(text.encode()).hexdigest()
 

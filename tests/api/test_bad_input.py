@@ -3,8 +3,7 @@ import random
 
 import pytest
 
-from app.service.schemas import AuctionResult
-from app.service.schemas import AuctionRequest
+from app.service.schemas import AuctionRequest, AuctionResult
 from tests.support.auctions import PATIENT, auction, problem
 
 

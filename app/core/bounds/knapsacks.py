@@ -24,10 +24,10 @@ _ENTRIES = 100_000
 _LEAST_CELLS, _MOST_CELLS = 512, 4096
 _ROUNDS = 200
 # A weight's first relative change, and the factor by which that shrinks each round.
-_STEP, _DECAY = 0.12, 0.975
-# The part of a step that repeats the one before.
+_CHANGE, _DECAY = 0.12, 0.975
+# The part of a change that repeats the one before.
 _MOMENTUM = 0.7
-# Each step aims to refute this much more of the capacities than is refuted so far.
+# Each round aims to refute this much more of the capacities than is refuted so far.
 _AIM = 0.001
 _TOTAL_WEIGHT = 2**30
 
@@ -51,7 +51,7 @@ def knapsacks_for(sizes: Ints, capacities: Floats, refuted: float) -> Knapsacks:
     in_cells, room = sizes // cell, capacities / cell
     table = np.zeros((len(sizes) + 1, int(room.max()) + 1), np.int32)
     shares, trend = sizes / sizes.sum(), np.zeros(len(sizes))
-    best, heaviest, step = 0.0, np.zeros(1, np.int64), _STEP
+    best, heaviest, change = 0.0, np.zeros(1, np.int64), _CHANGE
     for _ in range(_ROUNDS):
         # A running sum, since the order of `sum`'s additions depends on the processor.
         weights = (shares * (_TOTAL_WEIGHT / np.cumsum(shares)[-1])).astype(np.int32)
@@ -61,8 +61,8 @@ def knapsacks_for(sizes: Ints, capacities: Floats, refuted: float) -> Knapsacks:
             best, heaviest = share, np.append(table[-1], total).astype(np.int64)
         trend = _MOMENTUM * trend + (1 - _MOMENTUM)
         _subtract_taken(in_cells, table, room * min(1.0, max(best, refuted) + _AIM), trend)
-        shares *= np.maximum(0.5, 1 + step * trend)
-        step *= _DECAY
+        shares *= np.maximum(0.5, 1 + change * trend)
+        change *= _DECAY
     return Knapsacks(cell, heaviest)
 
 

@@ -148,7 +148,8 @@ def _least_strain(
 ) -> float:
     """The optimal value, in floats. Fills the vertices' `labels` and the states' `best` ones.
 
-    Both layers rise in work, so `best` has seen just the vertices that this one may follow.
+    `rates`, `least` and `most` are per layer. Both layers rise in work, so `best` has seen just the
+    vertices that this one may follow.
     """
     best[0] = -np.inf
     value = np.inf

@@ -34,15 +34,15 @@ def dominates(higher: float, lower: float, r: int) -> bool:
 def mini_class(size: int, r: int) -> tuple[int, int]:
     """The (k, l) with 2^k (1 + epsilon)^l < size <= 2^k (1 + epsilon)^(l+1)."""
     k = mega_class(size)
-    return k, _steps_to_reach(Fraction(2 * size, 2 ** (k + 1)), r) - 1
+    return k, _exponent_to_reach(Fraction(2 * size, 2 ** (k + 1)), r) - 1
 
 
 def mini_classes_per_mega_class(r: int) -> int:
     """The paper's lambda."""
-    return _steps_to_reach(Fraction(2), r)
+    return _exponent_to_reach(Fraction(2), r)
 
 
-def _steps_to_reach(ratio: Fraction, r: int) -> int:
+def _exponent_to_reach(ratio: Fraction, r: int) -> int:
     """The least n with (1 + 2^-r)^n >= ratio, for a ratio in (1, 2] of 64-bit integers."""
     estimate = math.log1p(ratio - 1) / math.log1p(2.0**-r)
     nearest = round(estimate)
@@ -54,10 +54,10 @@ def _steps_to_reach(ratio: Fraction, r: int) -> int:
     for digits in count(120, 120):
         with localcontext(prec=digits):
             base = Decimal(2**r + 1) / 2**r
-            steps = (Decimal(ratio.numerator) / ratio.denominator).ln() / base.ln()
-            if abs(steps - round(steps)) > Decimal(10) ** (60 - digits):
+            exponent = (Decimal(ratio.numerator) / ratio.denominator).ln() / base.ln()
+            if abs(exponent - round(exponent)) > Decimal(10) ** (60 - digits):
                 break
-    return int(steps) + 1
+    return int(exponent) + 1
 
 
 def jobs_below(sizes: Sequence[int], k: float) -> int:

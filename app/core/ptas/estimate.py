@@ -15,7 +15,7 @@ from app.core.ptas.classes import Chain
 from app.core.ptas.limits import (
     MAX_CURVE_STEPS,
     MAX_PAIRS,
-    MAX_PAYMENT_STEPS,
+    MAX_PAYMENT_OPERATIONS,
     MAX_VERTICES,
     Budget,
     OverLimitError,
@@ -34,7 +34,7 @@ def moves_within_limits(
     """The moves of each layer, or `OverLimitError` if their graph would be too large."""
     # Works never fall from layer to layer, so all but the fastest n machines are idle.
     layers = min(bidder_count, len(sizes))
-    room = min(MAX_VERTICES, MAX_PAYMENT_STEPS // layers**2 - _LAYER_OVERHEAD * layers)
+    room = min(MAX_VERTICES, MAX_PAYMENT_OPERATIONS // layers**2 - _LAYER_OVERHEAD * layers)
     if room <= 0:
         raise OverLimitError(f"has {layers:,} layers, too many to work out the payments")
     moves = moves_by_layer(sizes, layers, r, budget)
@@ -69,10 +69,10 @@ def estimate_vertices(sizes: Sequence[int], moves: Sequence[Sequence[Move]]) -> 
             continue
         earlier, work = _sample_pairs(window, before_job, draws)
         for layer, repeats in layers.items():
-            fits = (-(-earlier // layer) <= work) & (
+            is_kept = (-(-earlier // layer) <= work) & (
                 work <= (before_job[-1] - earlier) // (len(moves) - layer)
             )
-            vertices += repeats * window.compatible_pair_count * int(fits.sum()) // draws
+            vertices += repeats * window.compatible_pair_count * int(is_kept.sum()) // draws
     return vertices
 
 

@@ -110,7 +110,10 @@ def _reach(graph: LayeredGraph, limits: WorkLimits) -> tuple[Flags, Indices]:
 def _mark_reached(
     graph: LayeredGraph, least: Ints, most: Ints, usable: Flags, first: Indices, entering: Ints
 ) -> None:
-    """Fills `usable` and `first`, and `entering` with the least work that ends at each state."""
+    """Fills `usable` and `first`, and `entering` with the least work that ends at each state.
+
+    `least` and `most` are per layer, `usable` is per vertex, and the last two are per state.
+    """
     entering[0] = 0
     for layer in range(len(least)):
         for vertex in range(graph.starts[layer], graph.starts[layer + 1]):

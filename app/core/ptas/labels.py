@@ -149,7 +149,9 @@ def _judge(
     """Fill the entrants' `leads`, and each state's holder and score. Returns how many are judged.
 
     It stops early at a comparison that it cannot decide, and leaves the two ways in `works`. The
-    caller then resumes it from that count, with the verdict.
+    caller then resumes it from that count, with the verdict. `links` is (2, vertices), `entrants`
+    are per vertex judged, and `holders` per state. `scratch` is `works`, (2, layers), and the `net`
+    of `compare_works`.
     """
     vertices, states, labels, leads = entrants
     holder, held_score = holders
@@ -192,6 +194,7 @@ def _point(
     """Fill the next layer's `links` and labels, `following`, by replaying the changes of lead.
 
     Both layers are met in order of work, so each vertex sees the best of those it may adjoin.
+    `entrants` are per vertex of this layer, `holders` per state, and `following` per next vertex.
     """
     labels, leads = entrants
     holder, held_score = holders

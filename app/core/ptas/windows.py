@@ -35,9 +35,10 @@ from app.core.ptas.magnitudes import (
     classes_added_by,
 )
 
-_STEPS_PER_WINDOW = 300
-_STEPS_PER_CHAIN = 100
-_STEPS_PER_PACKED_JOB = 8
+# What listing each counts toward `MAX_PLANNING_OPERATIONS`. Raising one could refuse a stored plan.
+_OPERATIONS_PER_WINDOW = 300
+_OPERATIONS_PER_CHAIN = 100
+_OPERATIONS_PER_PACKED_JOB = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +88,7 @@ def moves_by_layer(sizes: Sequence[int], layers: int, r: int, budget: Budget) ->
                 if window not in shifts:
                     shifts[window] = finder.shifts(window, shifts_left - 1)
                 layer += [Move(window, following) for following in shifts[window]]
-        budget.spend(_STEPS_PER_CHAIN * len(layer))
+        budget.spend(_OPERATIONS_PER_CHAIN * len(layer))
         moves.append(layer)
         windows = list(dict.fromkeys(move.following for move in layer))
 
@@ -164,14 +165,14 @@ class _WindowFinder:
 
     def _chains_in(self, runs: Iterator[ActiveClasses]) -> tuple[Chain, ...]:
         chains = tuple(chain for run in runs for chain in self._chains_of(run))
-        self.budget.spend(_STEPS_PER_WINDOW + sum(map(len, chains)))
+        self.budget.spend(_OPERATIONS_PER_WINDOW + sum(map(len, chains)))
         return chains
 
     def _chains_of(self, run: ActiveClasses) -> tuple[Chain, ...]:
         jobs = jobs_of(self.sizes, run.first, run.last)
         key = jobs, run.last if run.alternative else None
         if key not in self._chains:
-            self.budget.spend(_STEPS_PER_PACKED_JOB * len(jobs))
+            self.budget.spend(_OPERATIONS_PER_PACKED_JOB * len(jobs))
             if run.alternative:
                 packed = alternative_jobs(self.sizes, run.first, run.last)
                 found = alternative_mini_classes(self.sizes, packed, self.r)
@@ -181,7 +182,7 @@ class _WindowFinder:
             for chain in found:
                 # With a fine epsilon, telling near sizes apart takes long logarithms.
                 near = self.sizes[chain[0].start] >> self.r > 0
-                self.budget.spend(_STEPS_PER_CHAIN * (1 + near * self.r))
+                self.budget.spend(_OPERATIONS_PER_CHAIN * (1 + near * self.r))
                 chains.append(chain)
                 states *= len(chain) + 1
                 _check_states(states)

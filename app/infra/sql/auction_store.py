@@ -10,9 +10,9 @@ import sqlalchemy as sa
 from app.infra.sql.database import Database
 from app.infra.sql.headlines import terms_in
 from app.infra.sql.paging import read_page
-from app.infra.sql.round_tables import rounds
+from app.infra.sql.round_schema import rounds
+from app.infra.sql.schema import Now, auctions, is_unfinished, requests, results
 from app.infra.sql.shares import Lane, Shares
-from app.infra.sql.tables import Now, auctions, is_unfinished, requests, results
 from app.service.errors import KeyReusedError, QueueFullError
 from app.service.ports import Evidence, Kind, StoredAuction, Submission
 from app.service.schemas import AuctionPage, AuctionSummary, Problem, Stats, Status

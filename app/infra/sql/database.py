@@ -81,11 +81,11 @@ class Database:
         with self.read() as connection:
             connection.execute(sa.select(1))
 
-    def migrate(self, patience_seconds: float = 30) -> None:
+    def migrate(self, timeout_seconds: float = 30) -> None:
         """Create or upgrade the schema, waiting a while for a database that is still starting."""
         if self._sqlite_file:
             sqlite.prepare(self._sqlite_file)
-        deadline = time.monotonic() + patience_seconds
+        deadline = time.monotonic() + timeout_seconds
         while True:
             try:
                 return self._migrate()

@@ -7,8 +7,8 @@ import sqlalchemy as sa
 
 from app.infra.sql.auction_store import SqlStore
 from app.infra.sql.database import Database
+from app.infra.sql.schema import auctions
 from app.infra.sql.shares import Lane
-from app.infra.sql.tables import auctions
 from app.service.errors import NotFoundError
 from app.service.explanations import probe_owner
 from app.service.ports import Submission

@@ -15,8 +15,8 @@ import sqlalchemy as sa
 from app.core import MECHANISM_VERSION
 from app.infra.sql.database import Database
 from app.infra.sql.headlines import totals_in
+from app.infra.sql.schema import Now, auctions, is_probe, is_unfinished, requests, results
 from app.infra.sql.shares import Lane, Shares
-from app.infra.sql.tables import Now, auctions, is_probe, is_unfinished, requests, results
 from app.service.errors import CrashedError
 from app.service.ports import Answer, Claim
 from app.service.schemas import Problem

@@ -5,7 +5,7 @@ from collections.abc import Collection
 import sqlalchemy as sa
 
 from app.infra.sql.database import Database
-from app.infra.sql.tables import Now, processes
+from app.infra.sql.schema import Now, processes
 
 
 class SqlRoster:

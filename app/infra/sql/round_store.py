@@ -18,8 +18,8 @@ import sqlalchemy as sa
 from app.infra.sql.auction_store import SqlStore
 from app.infra.sql.database import Database
 from app.infra.sql.paging import read_page
-from app.infra.sql.round_tables import round_jobs, rounds, seats
-from app.infra.sql.tables import Now, auctions
+from app.infra.sql.round_schema import round_jobs, rounds, seats
+from app.infra.sql.schema import Now, auctions
 from app.service.ports import Submission
 from app.service.rounds.ports import Draft, Retry, Seat, StoredRound
 from app.service.schemas import Problem

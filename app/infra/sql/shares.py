@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import sqlalchemy as sa
 
-from app.infra.sql.tables import Now, auctions, is_probe, is_unfinished
+from app.infra.sql.schema import Now, auctions, is_probe, is_unfinished
 
 # Time for a free worker to get its ticket, before a busy one turns to a spare solver.
 _TICKET_SECONDS = 0.1

@@ -7,7 +7,7 @@ import time
 from uuid import uuid4
 
 from app.infra.sql.database import Database
-from app.infra.sql.tables import Now, auctions, requests, results
+from app.infra.sql.schema import Now, auctions, requests, results
 
 # Random bytes do not compress, and this many need a page of their own, as a real request may.
 _REQUEST_BYTES = 8192

@@ -88,7 +88,7 @@ def value_columns(grid: Grid) -> dict[str, int]:
     if not found.keys() - {"capacity"}:
         raise missing_header((grid.header_row, grid.header), subject, source)
     if subject.plural == "bids":
-        _settle_speed(found, grid)
+        _drop_unused_speed(found, grid)
         _require_whole_capacity(found, grid)
         _require_work_per_time(found, grid)
     return {field: found[field] for field in hints if field in found}
@@ -143,7 +143,7 @@ def _durations_beside_bytes(size: int, numeric: Sequence[int], grid: Grid) -> li
     return [at for at in numeric if at != size and vocabulary.is_time(grid.header[at])]
 
 
-def _settle_speed(found: dict[str, int], grid: Grid) -> None:
+def _drop_unused_speed(found: dict[str, int], grid: Grid) -> None:
     """Only `least_cost` takes a speed beside a cost.
 
     Under another objective, a column called "speed" is still read, since rows may fill either.

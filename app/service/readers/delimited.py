@@ -66,7 +66,7 @@ def _detect(text: str, subject: Subject, source: Source) -> str:
         return chosen
 
     # A wrong delimiter can leave a known word in the header, but seldom numbers below it too.
-    fits = {}
+    scores = {}
     for delimiter, head in heads.items():
         if (at := find_header(head, subject, source)) is not None:
             width = len(head[at][1])
@@ -74,9 +74,9 @@ def _detect(text: str, subject: Subject, source: Source) -> str:
             has_numbers = any(len(cells) <= width and any(map(is_amount, cells)) for cells in below)
             is_cut_wrongly = any(re.search(r"\w[,;|]\w", cell) for cell in head[at][1])
             if delimiter != " " or (has_numbers and not is_cut_wrongly):
-                fits[delimiter] = (has_numbers, delimiter != " ", width)
-    if fits:
-        return max(fits, key=fits.__getitem__)
+                scores[delimiter] = (has_numbers, delimiter != " ", width)
+    if scores:
+        return max(scores, key=scores.__getitem__)
 
     firsts = {delimiter: head[first_data_row(head)] for delimiter, head in heads.items()}
     # The top of a list may be a count, or a title over a header that is not known.

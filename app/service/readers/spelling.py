@@ -35,7 +35,7 @@ _SPACERS = " '\xa0\u2009\u202f\u2019"
 _TO_ASCII = {0x2212: ord("-")} | {code + 0xFEE0: code for code in b"+,-.0123456789"}
 _TO_ASCII |= {zero + digit: ord("0") + digit for zero in (0x660, 0x6F0) for digit in range(10)}
 _ONLY_M = re.compile(r"[0-9.,]+ ?[mM]")
-_EFFORT = {"estimate", "estimated", "effort", "work", "spent", "logged", "aufwand"}
+_WORKING_TIME_WORDS = {"estimate", "estimated", "effort", "work", "spent", "logged", "aufwand"}
 _MARK_NAMES = {".": "point", ",": "comma"}
 
 
@@ -132,7 +132,7 @@ class Column:
                 row,
             )
         if days := next((cell for cell in self.cells if counts_days(cell[1])), None):
-            if not _EFFORT.isdisjoint(words(self.header)):
+            if not _WORKING_TIME_WORDS.isdisjoint(words(self.header)):
                 raise source.error(
                     f"the {self.quantity} {quoted(days[1])} could count working days or days of 24 "
                     "hours; write it in hours",

@@ -11,7 +11,7 @@ from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
 
 import app.api.application  # noqa: F401  (It imports every module that declares a table.)
-from app.infra.sql import migrations, tables
+from app.infra.sql import migrations, schema
 from app.infra.sql.auction_store import SqlStore
 from app.infra.sql.database import Database
 from app.infra.sql.queue import SqlQueue
@@ -42,7 +42,7 @@ def store_as_released(connection, auction_id, owner, status, request, result=Non
 
 def test_the_migrations_build_the_declared_schema(database):
     with database.read() as connection:
-        assert compare_metadata(MigrationContext.configure(connection), tables.metadata) == []
+        assert compare_metadata(MigrationContext.configure(connection), schema.metadata) == []
 
 
 def test_auctions_stored_at_the_first_revision_open_at_the_latest(empty_database):
@@ -129,6 +129,6 @@ def test_an_absent_server_is_reported_without_the_password():
     settings = Settings(database_url=f"postgres://user:hunter2@127.0.0.1:{free_port()}/db")
 
     with pytest.raises(StartupError, match="TRUESPAN_DATABASE_URL") as caught:
-        Database(settings).migrate(patience_seconds=0)
+        Database(settings).migrate(timeout_seconds=0)
 
     assert "hunter2" not in str(caught.value)

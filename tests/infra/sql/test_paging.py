@@ -2,7 +2,7 @@
 
 import pytest
 
-from app.infra.sql.tables import auctions
+from app.infra.sql.schema import auctions
 from app.service.errors import InvalidError
 from tests.support.stores import OWNER, add
 

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 import sqlalchemy as sa
 
-from app.infra.sql import tables
+from app.infra.sql import schema
 from app.infra.sql.queue import SqlQueue
 from app.service.errors import KeyReusedError, TimeLimitError
 from tests.support.stores import OWNER, add, answer, submission
@@ -118,8 +118,8 @@ def test_retention_erases_only_what_ended_long_enough_ago(database, store, queue
 
     assert store.get(OWNER, done) is None
     with database.read() as connection:
-        assert set(connection.scalars(sa.select(tables.requests.c.auction_id))) == {running, queued}
-        assert connection.execute(sa.select(tables.results)).all() == []
+        assert set(connection.scalars(sa.select(schema.requests.c.auction_id))) == {running, queued}
+        assert connection.execute(sa.select(schema.results)).all() == []
 
 
 @pytest.mark.parametrize("odd_id", ["\0", "\ud800", "' OR 1=1 --", "x" * 5000])

@@ -10,9 +10,9 @@ import sqlalchemy as sa
 
 from app.infra.sql.auction_store import SqlStore
 from app.infra.sql.database import Database
+from app.infra.sql.round_schema import round_jobs, rounds, seats
 from app.infra.sql.round_store import SqlRoundStore
-from app.infra.sql.round_tables import round_jobs, rounds, seats
-from app.infra.sql.tables import Now, auctions, requests, results
+from app.infra.sql.schema import Now, auctions, requests, results
 from app.service.settings import Settings
 from tests.support.processes import wait_until
 from tests.support.rounds import Round, in_seconds

@@ -9,8 +9,8 @@ import pytest
 import sqlalchemy as sa
 
 from app.infra.sql.auction_store import SqlStore
+from app.infra.sql.round_schema import rounds
 from app.infra.sql.round_store import SqlRoundStore
-from app.infra.sql.round_tables import rounds
 from app.service.rounds.tokens import hash_token
 from tests.support.auctions import problem
 from tests.support.processes import wait_until

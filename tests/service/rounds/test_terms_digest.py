@@ -49,16 +49,16 @@ def test_every_term_changes_it():
 
 
 @pytest.mark.parametrize("terms", [{}, LABELLED | {"epsilon": 1e-07, "engine": "exact"}])
-def test_round_receipt_award_and_record_agree_with_the_documented_recipe(client, terms):
+def test_round_receipt_award_and_record_agree_with_the_documented_program(client, terms):
     sealed = Round(client, **terms)
     receipt = sealed.bid("north", cost=2).json()
     sealed.issue_token("east")
     sealed.extend(in_seconds(600))
     sealed.with_bids({"east": 3}).close()
     seen, record = sealed.as_bidder("north", "GET"), sealed.record()
-    [recipe] = re.findall(r"```python\n(.*?)```", (CHECKOUT / "docs/rounds.md").read_text(), re.S)
+    [program] = re.findall(r"```python\n(.*?)```", (CHECKOUT / "docs/rounds.md").read_text(), re.S)
     documented = {}
-    exec(recipe, documented)
+    exec(program, documented)
 
     places = (receipt, seen.json(), sealed.state(), sealed.award("north").json(), record)
     assert {place["terms_digest"] for place in places} == {

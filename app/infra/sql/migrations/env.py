@@ -2,7 +2,7 @@
 
 from alembic import context
 
-from app.infra.sql.tables import metadata
+from app.infra.sql.schema import metadata
 
 context.configure(
     connection=context.config.attributes["connection"],

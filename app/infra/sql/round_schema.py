@@ -2,7 +2,7 @@
 
 import sqlalchemy as sa
 
-from app.infra.sql.tables import auctions, metadata
+from app.infra.sql.schema import auctions, metadata
 
 rounds = sa.Table(
     "rounds",
