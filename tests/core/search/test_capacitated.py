@@ -10,7 +10,7 @@ import pytest
 
 from app.core import LeastCost
 from app.core.market import Market
-from app.core.search.capacitated import limbs, poset
+from app.core.search.capacitated import limbs, poset, turns
 from app.core.search.capacitated.solver import solve_capacitated
 from app.core.search.chains import ChainSpec, make_chains, states_of
 from tests.core.cases import draw_costs
@@ -68,6 +68,32 @@ SHAPES = {
     "paced": [ChainSpec(20, slack=0.03)] * 3,
     "subsets": [ChainSpec(1)] * 8,
 }
+
+
+@pytest.mark.parametrize("mirrored", [False, True])
+@pytest.mark.parametrize("specs", [[ChainSpec(1)] * 11, [ChainSpec(30, slack=0.08)] * 3])
+def test_each_target_gets_its_best_source_on_bitsets_of_many_words(specs, mirrored):
+    rng = np.random.default_rng(len(specs))
+    chains = make_chains(np.sort(rng.integers(1, 99, sum(spec.jobs for spec in specs))), 1, specs)
+    states = states_of(chains, 10_000)
+    order = poset.by_number(states)
+    assert order.tolist() == np.argsort(states.work, kind="stable").tolist()
+    lattice = poset.make_poset(chains, states, order, mirrored=mirrored)
+    positions = -states.positions[order[::-1]] if mirrored else states.positions[order]
+    assert len(order) > 2000
+    for share in (0.05, 0.5, 1):
+        sources, targets = (np.flatnonzero(rng.random(len(order)) < share) for _ in range(2))
+        promises, capacity = rng.integers(0, 500, len(sources)), int(lattice.work[-1]) // 3
+        expected = np.full(len(order), -1)
+        for source in sources[np.argsort(promises, kind="stable")]:
+            is_above = (positions[targets] >= positions[source]).all(axis=1)
+            fits = lattice.work[targets] - lattice.work[source] <= capacity
+            expected[targets[is_above & fits]] = source
+
+        reach = turns.reach_of(lattice, capacity)
+        found = turns.best_sources(lattice, reach, promises[None], sources, targets)
+
+        assert found.tolist() == expected.tolist()
 
 
 @pytest.mark.parametrize("most_cells", [1024, 4])

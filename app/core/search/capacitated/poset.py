@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from app.core.compiling import non_allocating
 from app.core.numbers import Ints
+from app.core.search.capacitated.limbs import BITS, ascending
 from app.core.search.chains import Chain, States, key_layout
 
 Numbers: TypeAlias = NDArray[np.int32]
@@ -46,11 +47,22 @@ def is_complete(chains: Sequence[Chain]) -> bool:
     )
 
 
-def make_poset(chains: Sequence[Chain], states: States, *, mirrored: bool = False) -> Poset:
-    """If `mirrored`, each state stands for the jobs that it leaves, so the numbers reverse."""
+def by_number(states: States) -> Ints:
+    """The states' rows, by rising work, and equal works in the order given."""
+    spare = max(0, BITS - int(states.work[-1]).bit_length())
+    return ascending((states.work << spare)[None])
+
+
+def make_poset(
+    chains: Sequence[Chain], states: States, order: Ints, *, mirrored: bool = False
+) -> Poset:
+    """`order` is `by_number(states)`.
+
+    If `mirrored`, each state stands for the jobs that it leaves, so the numbers reverse. A complete
+    lattice is its own mirror image.
+    """
     lengths = [chain.length for chain in chains]
     places, guard = key_layout(lengths)
-    order = np.argsort(states.work, kind="stable")
     work, keys = states.work, states.positions @ places
     if mirrored:
         work, keys, order = (
@@ -63,16 +75,15 @@ def make_poset(chains: Sequence[Chain], states: States, *, mirrored: bool = Fals
     below = np.empty((len(order), len(chains)), np.int32)
     _step_back(keys, places, numbers, below)
 
-    keys = keys[order]
     fields = [(int(place).bit_length() - 1, n) for place, n in zip(places, lengths, strict=True)]
     sizes = np.cumsum([math.log(length + 1) for length in lengths])
     middle = int(np.abs(sizes - sizes[-1] / 2).argmin()) + 1
     (first, first_sets), (second, second_sets) = (
-        _cells(keys, half) for half in (fields[:middle], fields[middle:])
+        _cells(keys, order, half) for half in (fields[:middle], fields[middle:])
     )
     cells = np.stack((first, second + len(first_sets)))
     reached = np.concatenate((first_sets, second_sets))
-    return Poset(work[order], keys, guard, below, cells, reached, is_complete(chains))
+    return Poset(work[order], keys[order], guard, below, cells, reached, is_complete(chains))
 
 
 @non_allocating
@@ -87,24 +98,44 @@ def _step_back(keys: Ints, places: Ints, numbers: Numbers, below: Numbers) -> No
             below[numbers[at], chain] = numbers[earlier if keys[earlier] == wanted else at]
 
 
-def _cells(keys: Ints, fields: list[tuple[int, int]]) -> tuple[Ints, Ints]:
-    """Each state's cell and each cell's bitset, for chains given as (place in a key, length)."""
+def _cells(keys: Ints, order: Ints, fields: list[tuple[int, int]]) -> tuple[Ints, Ints]:
+    """Each state's cell and each cell's bitset, for chains given as (place in a key, length).
+
+    The keys ascend, and `order` lists them by their states' numbers.
+    """
     # A single chain's order is that of the numbers, so it needs no test.
     is_total = len(fields) == 1 and fields[0][1] == len(keys) - 1
     blur = 63 if is_total else 0
     while True:
         masks = [(2 ** length.bit_length() - 1) >> blur << blur + at for at, length in fields]
-        corners, cells = np.unique(keys & sum(masks), return_inverse=True)
+        blurred = keys & sum(masks)
+        rising = np.sort(blurred)
+        corners = rising[np.append(True, rising[1:] != rising[:-1])]
         if len(corners) <= _MOST_CELLS:
             break
         blur += 1
 
-    words = -(-len(keys) // 64)
-    reached = np.full((len(corners), words), -1, np.int64)
+    cells = np.searchsorted(corners, blurred)[order]
+    reached = np.full((len(corners), -(-len(keys) // 64)), -1, np.int64)
     for mask in masks:
         levels, level_of = np.unique(corners & mask, return_inverse=True)
-        states, at = np.arange(len(keys)), level_of[cells]
-        exactly = np.zeros((len(levels), words), np.int64)
-        np.add.at(exactly.ravel(), at * words + (states >> 6), 1 << (states & 63))
-        reached &= np.bitwise_or.accumulate(exactly[::-1])[::-1][level_of]
+        _keep_reached(cells, level_of, np.zeros((len(levels), reached.shape[1]), np.int64), reached)
     return cells, reached
+
+
+@non_allocating
+def _keep_reached(cells: Ints, level_of: Ints, by_level: Ints, reached: Ints) -> None:
+    """Clears from each cell's bitset the states that are behind it in one chain.
+
+    `level_of` ranks the cells' positions in that chain. `by_level` is zeroed room, a row per rank.
+    """
+    for state in range(len(cells)):
+        by_level[level_of[cells[state]], state >> 6] |= 1 << (state & 63)
+    for level in range(len(by_level) - 1, 0, -1):
+        for word in range(reached.shape[1]):
+            by_level[level - 1, word] |= by_level[level, word]
+    for cell in range(len(reached)):
+        level = level_of[cell]
+        if level:
+            for word in range(reached.shape[1]):
+                reached[cell, word] &= by_level[level, word]

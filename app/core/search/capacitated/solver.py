@@ -21,7 +21,7 @@ from app.core.parallel import Pause, for_each
 from app.core.search.capacitated.envelope import Envelope, Line, Side
 from app.core.search.capacitated.labels import Labels, block_length
 from app.core.search.capacitated.limbs import BITS, limb_count
-from app.core.search.capacitated.poset import make_poset
+from app.core.search.capacitated.poset import by_number, is_complete, make_poset
 from app.core.search.chains import Chain, Cutting, States
 
 
@@ -57,14 +57,15 @@ def solve_capacitated(
     rates, count = _Rates(market), len(market.costs)
     turns = list(zip(rates.rates, market.capacities, strict=True))
     share = 0.3 if market.wants_curves else 0.9
-    passed = [0, 0]
+    passed, order = [0, 0], by_number(states)
+    shared = make_poset(chains, states, order) if is_complete(chains) else None
 
     def label(_: None, side: int, pause: Pause) -> Labels:
         def count_turn() -> None:
             passed[side] += 1
             pause()
 
-        poset = make_poset(chains, states, mirrored=bool(side))
+        poset = shared or make_poset(chains, states, order, mirrored=bool(side))
         if side:
             return Labels(poset, turns[::-1], rates.limbs, count_turn)
         ranked = [(rates.with_tie_break(rate), capacity) for rate, capacity in turns]
@@ -108,6 +109,6 @@ def solve_capacitated(
         weights, lambda: None, pay_block, lambda done: progress(share + done * (1 - share)), threads
     )
     payments, curves = zip(*(award for block in paid for award in block), strict=True)
-    positions = states.positions[np.argsort(states.work, kind="stable")[path]]
+    positions = states.positions[order[path]]
     turn = Cutting.of(chains).owners(positions)
     return Outcome(np.where(turn % 2, turn // 2, UNASSIGNED), list(curves), list(payments))

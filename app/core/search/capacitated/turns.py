@@ -16,10 +16,13 @@ beside two sorts, whatever the rate and the capacity. On a single chain it takes
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from app.core.compiling import kernel, non_allocating
+from app.core.compiling import inlined, kernel, non_allocating
 from app.core.numbers import Ints
 from app.core.search.capacitated.limbs import ascending, plus_product
 from app.core.search.capacitated.poset import Numbers, Poset
+
+_GLANCE = 8
+"""Words tested at once. Most hold no target, and more would slow the short scans."""
 
 
 def reach_of(poset: Poset, capacity: int) -> Ints:
@@ -49,8 +52,10 @@ def take_turn(
     starts = best_sources(poset, reach_of(poset, capacity), promises, sources, states)
     is_reached = starts >= 0
     taken = advance(poset, labels, rate, starts * is_reached, states * is_reached)
-    ends = np.empty_like(starts)
-    _best_below(poset.below, states[-1] - ascending(taken[:, ::-1]), ends)
+    # The first state is always reached, and is as good an end as any that is not.
+    falling = np.flatnonzero(is_reached)[::-1]
+    ends = np.zeros_like(starts)
+    _best_below(poset.below, falling[ascending(taken.take(falling, axis=1))], ends)
     return starts[ends], ends, taken.take(ends, axis=1)
 
 
@@ -90,17 +95,23 @@ def _claim(poset: Poset, reach: Ints, sources: Ints, targets: Ints) -> Numbers:
     for at in range(len(sources) - 1, -1, -1):
         source = sources[at]
         begin, end = source, reach[source]
-        for chain in range(below.shape[1]):
-            begin = max(begin, swept[below[source, chain]])
+        if not is_open[source >> 6] >> (source & 63) & 1:  # Or else no sweep has come this far.
+            for chain in range(below.shape[1]):
+                begin = max(begin, swept[below[source, chain]])
         swept[source] = end
         one, other = poset.cells[0, source], poset.cells[1, source]
-        word = begin >> 6
+        word = glanced = begin >> 6
         while word << 6 < end and begin < end:
             if not is_open[word]:
                 if not is_open[onward[word]]:
                     onward[word] = onward[onward[word]]
                 word = onward[word]
                 continue
+            if glanced <= word <= reached.shape[1] - _GLANCE:
+                glanced = word + _GLANCE
+                if not _any_common(is_open, reached, one, other, word):
+                    word = glanced
+                    continue
             bits = is_open[word] & reached[one, word] & reached[other, word]
             if word == begin >> 6:
                 bits &= -1 << (begin & 63)
@@ -117,10 +128,20 @@ def _claim(poset: Poset, reach: Ints, sources: Ints, targets: Ints) -> Numbers:
     return owners
 
 
+@inlined
+def _any_common(is_open: Ints, reached: Ints, one: int, other: int, first: int) -> bool:
+    """Whether the next few words hold an open state in both rows. Unsigned indices vectorise."""
+    common = 0
+    for ahead in range(_GLANCE):
+        word = np.uint64(first + ahead)
+        common |= is_open[word] & reached[np.uint64(one), word] & reached[np.uint64(other), word]
+    return common != 0
+
+
 @non_allocating
 def _best_below(below: Numbers, worst_first: Ints, ends: Numbers) -> None:
-    """Fills `ends` with the best state at or below each one. Meanwhile it holds their ranks."""
-    for rank in range(len(ends)):
+    """Fills the zeroed `ends` with the best listed state at or below each one, by way of ranks."""
+    for rank in range(len(worst_first)):
         ends[worst_first[rank]] = rank
     for state in range(len(ends)):
         best = ends[state]
