@@ -12,10 +12,11 @@ _DEAR = 2
 def advice(request: AuctionRequest, result: dict[str, Any]) -> list[str]:
     """Whole sentences, each for a line of its own."""
     said = [_why_idle(request, result), _why_unassigned(result)]
-    has_terms = request.reserve_cost is not None or request.max_winners is not None
-    if not has_terms and result["total_payment"] > _DEAR * result["total_cost"]:
+    is_capped = request.reserve_cost is not None or result.get("price_cap") is not None
+    if not is_capped and result["total_payment"] > _DEAR * result["total_cost"]:
+        winners = "--max-winners" if request.max_winners is None else "a lower --max-winners"
         said += [
-            "Nothing capped the pay. Next time, set --reserve-cost or --max-winners before you "
+            f"Nothing capped the pay. Next time, set --reserve-cost or {winners} before you "
             "take bids.",
             "Running these same bids again on new terms is not truthful.",
         ]
@@ -37,8 +38,10 @@ def _why_idle(request: AuctionRequest, result: dict[str, Any]) -> str | None:
     else:
         reason = "no schedule that was searched would end sooner"
     who = "1 admitted bidder gets" if idle == 1 else f"{idle:,} admitted bidders get"
+    proviso = ", if you split it into more jobs" if len(admitted) - idle == len(sizes) else ""
     return (
-        f"{who} no work: {reason}.\nNext time, --objective lp_norm or cover would spread the work."
+        f"{who} no work: {reason}.\n"
+        f"Next time, --objective lp_norm or cover would spread the work{proviso}."
     )
 
 

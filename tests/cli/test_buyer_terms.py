@@ -59,7 +59,15 @@ def test_a_dear_result_says_what_to_set_unless_it_was_set(run):
     bids = "bidder,cost\nnorth,2\nsouth,3\n"
     assert "Next time, set --reserve-cost or --max-winners" in run(bids).stdout
     assert "on new terms is not truthful" in run(bids).stdout
-    assert "Nothing capped" not in run(bids, "--max-winners 3").stdout
+    assert "or a lower --max-winners" in run(bids, "--max-winners 2").stdout
+    for cap in ("--max-winners 1", "--reserve-cost 99"):
+        assert "Nothing capped" not in run("bidder,cost\nnorth,2\nsouth,9\n", cap).stdout
+
+
+def test_other_objectives_spread_the_work_only_if_some_bidder_has_several_jobs(run):
+    bids = "bidder,cost\nnorth,1\nsouth,50\nwest,60\n"
+    assert "would spread the work.\n" in run(bids).stdout
+    assert "if you split it into more jobs" in run(bids, jobs="id,size\nfilm,9\n").stdout
 
 
 @pytest.mark.parametrize(

@@ -106,6 +106,7 @@ def test_from_a_spreadsheet_through_a_round_with_a_replaced_link_to_the_awards(s
     }
     assert schedule == {"intro": "south", "chase": "north", "credits": "north", "storm": ""}
     expect(figure(north, "Your payment")).to_have_text("€40.00")
+    expect(north.get_by_text("of the 8 that you can take. At your speed")).to_be_visible()
     expect(north.get_by_text("Every other bid, lower or higher")).to_be_visible()
 
 
@@ -147,5 +148,21 @@ def test_a_bidder_that_was_left_out_is_told_why(server, visit):
     sealed = Round(server.client, max_winners=1).with_bids({"north": 2, "south": 3})
     sealed.close()
     page = visit(link_for(server, sealed, "south"))
-    expect(page.get_by_text("Your bid is not among the 1 cheapest")).to_be_visible()
+    expect(page.get_by_text("Your bid is not the cheapest")).to_be_visible()
     expect(page.get_by_text("At most 1, the cheapest.")).to_be_visible()
+
+
+def test_a_capacity_points_to_its_objective_and_a_vast_one_is_cut_off_in_the_plot(server, visit):
+    page = visit(server.url)
+    type_rows(page, "Jobs", "id,size\nintro,6\nchase,5")
+    type_rows(page, "Bids", "bidder,cost,capacity\nnorth,1,6\nsouth,3,1000000")
+    page.get_by_label("Reserve cost").fill("5")
+    press(page, "Run auction")
+    expect(page.get_by_text('counts only under "Cheapest by a deadline"')).to_be_visible()
+
+    page.get_by_label("Objective").select_option("least_cost")
+    expect(page.get_by_text("Give what it costs you if nobody takes it")).to_be_visible()
+    press(page, "Run auction")
+    expect(page.get_by_text("cut off at the top")).to_be_visible()
+    canvas = page.get_by_role("img", name="work against its capacity")
+    assert canvas.evaluate("canvas => Chart.getChart(canvas).scales.y.max") == 18

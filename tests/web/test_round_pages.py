@@ -155,7 +155,7 @@ def test_the_closing_time_is_typed_in_local_time_and_can_be_extended(server, vis
 
     bidder = visit(page.get_by_label("Link for north").input_value(), timezone_id="UTC")
     bidder.get_by_label("Amount").fill("2")
-    press(page, "Extend the deadline")
+    press(page, "Extend the deadline for bids")
     expect(page.get_by_label("Closes at")).to_have_value(f"{day}T17:00")
     page.get_by_label("Closes at").fill(f"{day}T16:00")
     press(page, "Set the time")

@@ -24,9 +24,11 @@ function reasons(award, round, units) {
   const rounding = round.currency
     ? " The payment is rounded up to an amount that can be paid."
     : "";
+  const room = "capacity" in award ? `, of the ${number(award.capacity)} that you can take` : "";
+  const time = award.time ? ` At your speed that takes ${number(award.time)} units of time.` : "";
   return [
-    `${choice} ${number(award.work)} units of work. A higher bid never wins more, and above ` +
-      `${price(award.curve.at(-1).from_cost)} you would have won nothing.`,
+    `${choice} ${number(award.work)} units of work${room}.${time} A higher bid never wins more, ` +
+      `and above ${price(award.curve.at(-1).from_cost)} you would have won nothing.`,
     `Your payment covers your cost of ${money(award.load)} and adds ${money(gainOf(award))}: ` +
       "the most that you could have gained by overstating your cost on each unit. Since you get " +
       `that anyway, there is nothing to gain by lying.${rounding}`,
@@ -41,11 +43,9 @@ export function awardPanels(award, round, link, signal) {
     downloadJson(`award-${round.id}.json`, award),
   );
   const share = award.work > 0 ? `, ${percent(award.work / round.total_size)} of all work` : "";
-  const room = "capacity" in award ? `. You could take ${number(award.capacity)}` : "";
-  const time = award.time ? `, and need a time of ${number(award.time)}` : "";
   return [
     figures(
-      ["Your work", number(award.work), `${count(award.jobs.length, "job")}${share}${room}${time}`],
+      ["Your work", number(award.work), `${count(award.jobs.length, "job")}${share}`],
       [
         "Your payment",
         payable(dueFor(award)),

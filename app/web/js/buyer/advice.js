@@ -15,17 +15,19 @@ function whyIdle(result, { objective, jobs }, admitted) {
   if (result.objective_value <= largest * cheapest * (1 + 1e-9))
     reason = "the largest job alone sets the makespan, so more machines would end no sooner";
   else if (sizes.length < admitted.length) reason = "there are fewer jobs than bidders";
+  const proviso = admitted.length - idle === sizes.length ? ", if you split it into more jobs" : "";
   return (
     `${count(idle, "admitted bidder")} ${idle === 1 ? "gets" : "get"} no work: ${reason}. Next time, ` +
-    `"${OBJECTIVES.lp_norm.wish}" (lp_norm) or "${OBJECTIVES.cover.wish}" (cover) would spread the work.`
+    `"${OBJECTIVES.lp_norm.wish}" (lp_norm) or "${OBJECTIVES.cover.wish}" (cover) would spread the work${proviso}.`
   );
 }
 
 function whyDear(result, { reserve_cost, max_winners }) {
-  if (reserve_cost != null || max_winners != null) return null;
+  if (reserve_cost != null || result.price_cap != null) return null;
+  const winners = max_winners == null ? '"Most winners"' : '"Most winners" below the number of bids';
   return (
     result.total_payment > DEAR * result.total_cost &&
-    'Nothing capped the pay. Next time, set a reserve cost or "Most winners" before you take bids. ' +
+    `Nothing capped the pay. Next time, set a reserve cost or ${winners} before you take bids. ` +
       "Running these same bids again on new terms is not truthful."
   );
 }

@@ -7,6 +7,12 @@ import { unitsOf } from "../shared/units.js";
 import { card, field, fields, fold, menu, stack } from "../shared/widgets.js";
 import { pointsEditor } from "./points.js";
 
+const reserveAdvice = (kind) =>
+  "The most you would pay per unit of work. " +
+  (kind === "least_cost"
+    ? "Give what it costs you if nobody takes it. A bidder that cannot be replaced is paid this."
+    : "Without one, payments can be several times the costs.");
+
 /** `labels` is the card with the currency and the unit of work, in which the reserve is shown. */
 export function optionsCard(labels) {
   const kind = menu(
@@ -26,8 +32,7 @@ export function optionsCard(labels) {
   });
   const points = pointsEditor();
   const reserve = numberField("Reserve cost", {
-    advice:
-      "The most you would pay per unit of work. Without one, payments can be several times the costs.",
+    advice: reserveAdvice(kind.value),
     currency: () => labels.read().currency,
     inWords: (value) => unitsOf(labels.read()).rate(value),
   });
@@ -62,6 +67,7 @@ export function optionsCard(labels) {
 
   function showObjective() {
     fill(objective.lastChild, aimOf(kind.value));
+    fill(reserve.element.lastChild, reserveAdvice(kind.value));
     fill(parameters, editors[kind.value]?.element);
     reserve.input.required =
       kind.value === "least_cost" || (kind.value === "cover" && !winners.input.value.trim());

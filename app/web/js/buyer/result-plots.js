@@ -59,10 +59,14 @@ export function capacityPlot(allocations, signal) {
     ["Work", "plot-main", ({ work }) => work],
     ["Spare capacity", "plot-cost", ({ work, capacity = work }) => Math.max(0, capacity - work)],
   ];
-  const configure = () => barChart(allocations, numberAxis("Work", { min: 0 }), series, {});
+  // One vast capacity would flatten every bar of work.
+  const top = 3 * Math.max(0, ...allocations.map(({ work }) => work));
+  const isCut = top > 0 && allocations.some(({ capacity }) => capacity > top);
+  const axis = { min: 0, max: isCut ? top : undefined };
+  const configure = () => barChart(allocations, numberAxis("Work", axis), series, {});
   const legend = [
     ["main", "Work"],
-    ["cost", "Spare capacity, if the bid has a limit"],
+    ["cost", `Spare capacity${isCut ? " (cut off at the top)" : ""}, if the bid has a limit`],
   ];
   return plot(
     "Each bidder's work against its capacity. The table of awards has the numbers.",

@@ -133,8 +133,8 @@ function unassignedCard({ unassigned = [] }, jobs) {
     "Unassigned",
     notice(
       "warn",
-      `Nobody takes ${count(left.length, "job")} of total size ${number(work)}: no room was found ` +
-        "that is worth using at your reserve. Next time, allow a later deadline or a higher reserve, " +
+      `No bidder had room for ${count(left.length, "job")} of total size ${number(work)}, or none ` +
+        "that was worth using at your reserve. Next time, allow a later deadline or a higher reserve, " +
         "or admit more bidders.",
     ),
     pagedTable("Unassigned", JOB_COLUMNS, left, { textOf: (job) => job.id }),

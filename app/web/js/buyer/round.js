@@ -95,7 +95,7 @@ export async function showRound(main, signal, roundId) {
       const failure = open && round.closes_at && certainFailure(round);
       const warning = `Without more bids the round will fail at its closing time, since ${failure}.`;
       fill(outlook, failure && notice("warn", warning));
-      fill(extend, round.closes_at ? "Extend the deadline" : "Set a deadline").hidden = !open;
+      fill(extend, `${round.closes_at ? "Extend the" : "Set a"} deadline for bids`).hidden = !open;
     }
     terms.show(round);
     bidders.show(round);

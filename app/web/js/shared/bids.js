@@ -16,7 +16,10 @@ const EXCLUSIONS = [
   {
     applies: (bid, terms, award) => award?.left_out === "max_winners",
     label: "Left out: not among the cheapest",
-    toBidder: (terms) => `is not among the ${terms.max_winners} cheapest, which alone are admitted`,
+    toBidder: ({ max_winners: most }) =>
+      most === 1
+        ? "is not the cheapest, which alone is admitted"
+        : `is not among the ${most} cheapest, which alone are admitted`,
   },
 ];
 

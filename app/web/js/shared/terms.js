@@ -30,7 +30,7 @@ function factsOf(round) {
     ["Objective", objectiveInWords(objective)],
     objective.deadline != null && [
       "Work due",
-      `Within ${spelt(objective.deadline)}, in the unit of time that the speeds use`,
+      `Within ${spelt(objective.deadline)} units of time. Speeds are work per such unit.`,
     ],
     ["Reserve", reserve == null ? "None" : `${units.rate(reserve)}. Higher bids get no work.`],
     round.max_winners != null && [
