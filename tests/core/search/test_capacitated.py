@@ -39,6 +39,15 @@ def test_limbs_multiply_add_and_sort_as_python_does(count):
         assert totals[limbs.largest(vector)] == max(totals)
 
 
+@pytest.mark.parametrize("length", [499, 500, 70_000])
+def test_long_vectors_sort_by_every_bit_and_then_by_index(length):
+    rng = random.Random(length)
+    common = [rng.getrandbits(120) for _ in range(20)]
+    numbers = [rng.choice(common) ^ rng.getrandbits(rng.randint(0, 120)) for _ in range(length)]
+    order = limbs.ascending(vector_of(numbers, 2))
+    assert order.tolist() == sorted(range(length), key=numbers.__getitem__)
+
+
 def plain_works(states, market):
     """The works of the first optimum. A label is the saving, then the assigned work."""
     order = np.argsort(states.work, kind="stable")

@@ -12,6 +12,10 @@ from app.core.numbers import Ints
 BITS = 60
 _LIMB = 2**BITS - 1
 _HALF = 2**30 - 1
+_DIGITS, _DIGIT_BITS = 4, 12
+"""Of the radix sort. An even number of passes ends in the array that it began in."""
+_FEW = 500
+"""Fewer numbers than this are sorted sooner by comparisons than by their digits."""
 
 
 def limb_count(bits: int) -> int:
@@ -33,23 +37,23 @@ def plus_product(base: Ints, factor: int, works: Ints, extra: int = 0) -> Ints:
     count = len(base) + extra
     digits = [factor >> BITS * place & _LIMB for place in reversed(range(count))]
     total = np.empty((count, len(works)), np.int64)
-    _multiply_add(base, np.array(digits, np.int64), works, total)
+    _multiply_add(base, np.array(digits, np.int64), works, np.zeros_like(works), total)
     return total
 
 
 @non_allocating
-def _multiply_add(base: Ints, factor: Ints, works: Ints, total: Ints) -> None:
+def _multiply_add(base: Ints, factor: Ints, works: Ints, carries: Ints, total: Ints) -> None:
     """Fills `total`. Limbs and works are multiplied by halves, so every sum stays below 2^63."""
-    for index in range(len(works)):
-        work_high, work_low, carry = works[index] >> 30, works[index] & _HALF, 0
-        for limb in range(len(factor) - 1, -1, -1):
-            high, low = factor[limb] >> 30, factor[limb] & _HALF
+    for limb in range(len(factor) - 1, -1, -1):
+        high, low = factor[limb] >> 30 & _HALF, factor[limb] & _HALF
+        has_base, added, digits = limb < len(base), base[min(limb, len(base) - 1)], total[limb]
+        for index in range(len(works)):
+            work_high, work_low = works[index] >> 30 & 2**32 - 1, works[index] & _HALF
             middle = high * work_low + low * work_high
-            digit = low * work_low + ((middle & _HALF) << 30) + carry
-            if limb < len(base):
-                digit += base[limb, index]
-            total[limb, index] = digit & _LIMB
-            carry = high * work_high + (middle >> 30) + (digit >> BITS)
+            digit = low * work_low + ((middle & _HALF) << 30) + carries[index]
+            digit += added[index] * has_base
+            carries[index] = high * work_high + (middle >> 30) + (digit >> BITS)
+            digits[index] = digit & _LIMB
 
 
 def ascending(vector: Ints) -> Ints:
@@ -59,10 +63,14 @@ def ascending(vector: Ints) -> Ints:
     indirect sort. Only numbers that differ in their other bits alone are then sorted in full.
     """
     count = vector.shape[1]
-    shift = count.bit_length()
+    shift = max(64 - _DIGITS * _DIGIT_BITS, count.bit_length())
     words = vector[0] >> shift << shift
     words |= np.arange(count)
-    words.sort()
+    if count < _FEW:
+        words.sort()
+    else:
+        counts = np.zeros((_DIGITS, 2**_DIGIT_BITS), np.uint32)
+        _radix_sort(words, shift, counts, np.empty_like(words))
     order: Ints = words & (2**shift - 1)
     words >>= shift
     tied = np.flatnonzero(words[1:] == words[:-1])
@@ -75,6 +83,24 @@ def ascending(vector: Ints) -> Ints:
         places = np.flatnonzero(is_mixed[runs])
         order[places] = order[places][np.lexsort(vector.take(order[places], axis=1)[::-1])]
     return order
+
+
+@non_allocating
+def _radix_sort(words: Ints, shift: int, counts: np.ndarray, spare: Ints) -> None:
+    """Sorts `words` stably by their bits from `shift` up. `counts` is zeroed, a row per digit."""
+    mask = 2**_DIGIT_BITS - 1
+    for word in words:
+        for digit in range(_DIGITS):
+            counts[digit, word >> shift + digit * _DIGIT_BITS & mask] += 1
+    for digit in range(_DIGITS):
+        places, before, low = counts[digit], 0, shift + digit * _DIGIT_BITS
+        for value in range(len(places)):
+            places[value], before = before, before + places[value]
+        for word in words:
+            value = word >> low & mask
+            spare[places[value]] = word
+            places[value] += 1
+        words, spare = spare, words
 
 
 def largest(vector: Ints) -> int:

@@ -10,7 +10,7 @@ which does not depend on the target. So the sources are sorted by that *promise*
 claims the targets that it can reach and that are still open. Equal promises go to the higher state.
 
 Each source scans at most one bitset, so a turn on N states takes at most N^2 / 128 word operations
-beside two sorts, whatever the rate and the capacity. On a single chain it takes O(N).
+beside one sort, whatever the rate and the capacity. On a single chain it takes O(N).
 """
 
 import numpy as np
@@ -50,19 +50,38 @@ def take_turn(
     before = labels if len(sources) == len(states) else labels.take(sources, axis=1)
     promises = plus_product(before, rate, poset.work[-1] - poset.work[sources])
     starts = best_sources(poset, reach_of(poset, capacity), promises, sources, states)
-    is_reached = starts >= 0
-    taken = advance(poset, labels, rate, starts * is_reached, states * is_reached)
-    # The first state is always reached, and is as good an end as any that is not.
-    falling = np.flatnonzero(is_reached)[::-1]
-    ends = np.zeros_like(starts)
-    _best_below(poset.below, falling[ascending(taken.take(falling, axis=1))], ends)
-    return starts[ends], ends, taken.take(ends, axis=1)
+    ends = np.empty_like(starts)
+    _idle_if_unreached(starts, ends)
+    taken = advance(poset, labels, rate, starts, ends)
+    _best_below(poset.below, taken, ends)
+    return starts.take(ends), ends, taken
 
 
-def advance(poset: Poset, labels: Ints, rate: int, starts: Numbers, ends: Numbers | Ints) -> Ints:
+def advance(poset: Poset, labels: Ints, rate: int, starts: Numbers, ends: Numbers) -> Ints:
     """The labels after the bidder has taken these shares."""
-    works = poset.work.take(ends) - poset.work.take(starts)
-    return plus_product(labels.take(starts, axis=1), rate, works)
+    before, works = np.empty(labels.shape, np.int64), np.empty_like(poset.work)
+    _gather(poset.work, labels, starts, ends, before, works)
+    return plus_product(before, rate, works)
+
+
+@non_allocating
+def _idle_if_unreached(starts: Numbers, ends: Numbers) -> None:
+    """Fills `ends` with the states themselves, but gives those without a start an empty share."""
+    for state in range(len(starts)):
+        ends[state] = state if starts[state] >= 0 else 0
+        starts[state] = max(starts[state], 0)
+
+
+@non_allocating
+def _gather(
+    work: Ints, labels: Ints, starts: Numbers, ends: Numbers, before: Ints, works: Ints
+) -> None:
+    """Fills `before` with the label at each share's start, and `works` with its work."""
+    for state in range(len(work)):
+        works[state] = work[np.uint32(ends[state])] - work[np.uint32(starts[state])]
+    for limb in range(len(labels)):
+        for state in range(len(work)):
+            before[limb, state] = labels[limb, np.uint32(starts[state])]
 
 
 @non_allocating
@@ -139,14 +158,35 @@ def _any_common(is_open: Ints, reached: Ints, one: int, other: int, first: int) 
 
 
 @non_allocating
-def _best_below(below: Numbers, worst_first: Ints, ends: Numbers) -> None:
-    """Fills the zeroed `ends` with the best listed state at or below each one, by way of ranks."""
-    for rank in range(len(worst_first)):
-        ends[worst_first[rank]] = rank
+def _best_below(below: Numbers, labels: Ints, ends: Numbers) -> None:
+    """Raises each label to the best at or below its state, and fills `ends` with where that is.
+
+    The first limb nearly always decides, in loops that have no branch to mispredict.
+    """
+    leading = labels[0]
     for state in range(len(ends)):
-        best = ends[state]
+        ends[state] = state
+        best, most, rivals = np.uint32(state), leading[state], 0
         for chain in range(below.shape[1]):
-            best = max(best, ends[below[state, chain]])
-        ends[state] = best
-    for state in range(len(ends)):
-        ends[state] = worst_first[ends[state]]
+            other = np.uint32(below[state, chain])
+            best = other if leading[other] > most else best
+            most = max(most, leading[other])
+        for chain in range(below.shape[1]):
+            other = np.uint32(below[state, chain])
+            rivals += (leading[other] == most) & (ends[other] != ends[best])
+        for chain in range(below.shape[1] if rivals else 0):
+            other = np.uint32(below[state, chain])
+            if _is_better(labels, ends, other, best):
+                best = other
+        ends[state] = ends[best]
+        for limb in range(len(labels)):
+            labels[limb, state] = labels[limb, best]
+
+
+@inlined
+def _is_better(labels: Ints, ends: Numbers, one: np.uint32, other: np.uint32) -> bool:
+    """Whether one state's label is above the other's, or equal with a lower end."""
+    for limb in range(len(labels)):
+        if labels[limb, one] != labels[limb, other]:
+            return bool(labels[limb, one] > labels[limb, other])
+    return bool(ends[one] < ends[other])
