@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.support.installs import CHECKOUT
+
 JOBS = "id,size\nintro,6\nchase,5\ncredits,3\n"
 
 
@@ -83,3 +85,8 @@ def test_idle_bidders_are_explained_under_makespan_only(run, jobs, reason):
     assert f"no work: {reason}" in said
     assert "lp_norm or cover would spread the work" in said
     assert "no work" not in run(bids, "--objective lp_norm --p 2", jobs).stdout
+
+
+def test_the_manual_shows_what_its_first_command_prints(truespan):
+    printed = truespan("run jobs.csv bids.csv --reserve-cost 4").stdout
+    assert f"{printed}```" in (CHECKOUT / "docs" / "cli.md").read_text()

@@ -24,7 +24,8 @@ function whyIdle(result, { objective, jobs }, admitted) {
 
 function whyDear(result, { reserve_cost, max_winners }) {
   if (reserve_cost != null || result.price_cap != null) return null;
-  const winners = max_winners == null ? '"Most winners"' : '"Most winners" below the number of bids';
+  const winners =
+    max_winners == null ? '"Most winners"' : '"Most winners" below the number of bids';
   return (
     result.total_payment > DEAR * result.total_cost &&
     `Nothing capped the pay. Next time, set a reserve cost or ${winners} before you take bids. ` +
