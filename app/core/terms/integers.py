@@ -25,7 +25,8 @@ from app.core.terms.sparse import Sparse
 Exact: TypeAlias = Any
 """An int, or for very large p a `Sparse`. Values of one market add and compare."""
 
-_DENSE_P = 64
+DENSE_P = 64
+"""Above this p, a sum is a `Sparse`."""
 IDENTITY = Convex([(0, 0), (1, 1)])
 """The f of the norm with p = 1."""
 
@@ -83,7 +84,7 @@ def exact_terms_for(market: Market) -> ExactTerms:
     p = market.objective.p
     if p == 1:
         return ConvexTerms(market, IDENTITY)
-    if p.denominator == 1 and p <= _DENSE_P:
+    if p.denominator == 1 and p <= DENSE_P:
         return _WholePowerTerms(market, p)
     return _RoundedPowerTerms(market, p)
 
@@ -166,7 +167,7 @@ class _RoundedPowerTerms(PowerTerms):
 
     def __init__(self, market: Market, p: Fraction) -> None:
         super().__init__(market)
-        self._p, self._is_sparse = p, p > _DENSE_P
+        self._p, self._is_sparse = p, p > DENSE_P
         self._power = cache(Power(p))
         self._costs = [self._power(cost) for cost in market.costs]
         # Ints are scaled so that the least possible term has exponent 0.

@@ -18,6 +18,7 @@ import numpy as np
 
 from app.core.objectives import LpNorm
 from app.core.search.sums.layout import Layout
+from app.core.terms.integers import DENSE_P
 from app.core.topology import PlanRequest
 
 # An edge that doubles decide, with a square or with another power; and one that they cannot. For a
@@ -30,6 +31,8 @@ _PER_TIED_TERM = 0.5
 _PER_LABEL = 100
 # A step of a curve, which Python works out in fractions.
 _PER_STEP = 10_000
+# For a large p, a step's exact sums also take this long for each bidder.
+_PER_SPARSE_TERM = 4000
 _LONG_CHAIN = 1000
 # A term this many bits above others leaves doubles too few to tell those apart. From half as
 # many on, some edges tie.
@@ -77,9 +80,11 @@ def _operations(request: PlanRequest, size: _Size) -> float:
     labels = 2 * request.bidder_count * (tried * per_edge + states * _PER_LABEL)
     # A bidder tries only edges up to its own work, so all bidders together try each about once.
     fronts = states * states + size.pairs * body * (body + 1) / 2 * per_edge
-    steps = 2 * states
-    if not isinstance(request.options.objective, LpNorm) and size.longest <= _LONG_CHAIN:
+    steps, objective = 2 * states, request.options.objective
+    if not isinstance(objective, LpNorm) and size.longest <= _LONG_CHAIN:
         steps = max(steps, math.sqrt(size.pairs * size.groups) * body * body / 8)
+    if isinstance(objective, LpNorm) and objective.p > DENSE_P:
+        fronts += 2 * size.longest * request.bidder_count * _PER_SPARSE_TERM
     return labels + fronts + min(steps, int(request.sizes.sum())) * _PER_STEP
 
 

@@ -24,7 +24,7 @@ def test_a_drowning_term_costs_more_whether_p_or_a_giant_makes_it():
         request = plan_request([*range(100, 299), largest], 20, Options(LpNorm(p)))
         return operations_for_chains(request, [200])
 
-    assert cost(299, 2) < cost(299, 7) < cost(299, 1e9) == cost(10**12, 2)
+    assert cost(299, 2) < cost(299, 7) < cost(10**12, 2) < cost(299, 1e9)
 
 
 @pytest.mark.parametrize("objective", [LpNorm(1e9), KINKED])
