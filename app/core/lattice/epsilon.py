@@ -20,8 +20,8 @@ from app.core.topology import PlanRequest
 # bids. The search's limit admits epsilon 0.01 for the makespan of 10,000 jobs on 100 bidders.
 _MOST_FOR_SUMS = 3e11
 _MOST_FOR_SEARCH = 5e11
-# A loose epsilon still gets steps this fine, so that its schedules are good.
-_STEPS_PER_BIDDER = 64
+# A loose epsilon still gets bundles this fine, so that its schedules are good.
+_BUNDLES_PER_BIDDER = 64
 
 
 def proving_lattice(request: PlanRequest, epsilon: Fraction) -> LatticeSpec | None:
@@ -29,13 +29,15 @@ def proving_lattice(request: PlanRequest, epsilon: Fraction) -> LatticeSpec | No
     if whole := proofs.one_takes_all(request):
         return whole
     factor = proofs.work_factor(request.options.objective, 1 + epsilon)
-    efforts = {recipe: _operations(request, recipe) for recipe in _candidates(request, factor)}
+    operations = {
+        lattice: _operations(request, lattice) for lattice in _candidates(request, factor)
+    }
     limit = _MOST_FOR_SEARCH if is_bottleneck(request.options.objective) else _MOST_FOR_SUMS
-    for recipe in sorted(efforts, key=efforts.__getitem__):
-        if efforts[recipe] > limit:
+    for lattice in sorted(operations, key=operations.__getitem__):
+        if operations[lattice] > limit:
             break
-        if (proofs.proven_ratio(request, recipe) or math.inf) <= 1 + epsilon:
-            return recipe
+        if (proofs.proven_ratio(request, lattice) or math.inf) <= 1 + epsilon:
+            return lattice
     return None
 
 
@@ -47,22 +49,22 @@ def _candidates(request: PlanRequest, factor: Fraction) -> Iterator[LatticeSpec]
     rest = _most_small_jobs(request, factor)
     if rest and (classes := size_classes(sizes[rest:], factor)) is not None:
         _, work = proofs.cuts_and_work(request, rest)
-        step = proofs.step_within(request, factor, rest)
-        grain = min(step, work // (request.bidder_count * _STEPS_PER_BIDDER))
+        bundle = proofs.bundle_within(request, factor, rest)
+        grain = min(bundle, work // (request.bidder_count * _BUNDLES_PER_BIDDER))
         yield (*classes, ChainSpec(rest, "mixed", grain))
     yield from _topped_up(request, factor)
 
 
 def _most_small_jobs(request: PlanRequest, factor: Fraction) -> int:
-    """How many of the smallest jobs can be the rest, none being above the step that it allows."""
+    """How many of the smallest jobs can be the rest, none being above the bundle that it allows."""
     sizes, rest = request.sizes, len(request.sizes)
-    # For cover, the step shrinks with the rest. Past this many rounds, so many sizes are left for
+    # For cover, the bundle shrinks with the rest. Past this many rounds, so many sizes are left for
     # the classes that no lattice of them would fit.
     for _ in range(4 * MAX_CHAINS):
-        step = proofs.step_within(request, factor, rest)
-        if sizes[rest - 1] <= step:
+        bundle = proofs.bundle_within(request, factor, rest)
+        if sizes[rest - 1] <= bundle:
             return rest
-        rest = int(np.searchsorted(sizes, step, side="right"))
+        rest = int(np.searchsorted(sizes, bundle, side="right"))
         if not rest:
             break
     return 0
@@ -73,31 +75,31 @@ def _topped_up(request: PlanRequest, factor: Fraction) -> Iterator[LatticeSpec]:
     sizes, running = request.sizes, np.cumsum(request.sizes)
     for rest in range(len(sizes), max(0, len(sizes) - MAX_CHAINS + 2), -1):
         cuts, _ = proofs.cuts_and_work(request, rest)
-        coarse, step = int(sizes[rest - 1]), proofs.step_within(request, factor, rest)
-        wanted = min(proofs.top_up_needed(request, cuts, coarse, step), int(running[-1]))
+        coarse, bundle = int(sizes[rest - 1]), proofs.bundle_within(request, factor, rest)
+        wanted = min(proofs.top_up_needed(request, cuts, coarse, bundle), int(running[-1]))
         fine = int(np.searchsorted(running, wanted)) + 1
-        is_useful = fine < rest and sizes[fine - 1] <= step < coarse
+        is_useful = fine < rest and sizes[fine - 1] <= bundle < coarse
         if is_useful and (classes := size_classes(sizes[rest:], factor)) is not None:
             yield (
                 *classes,
                 ChainSpec(rest - fine, "mixed", coarse),
-                ChainSpec(fine, "mixed", step),
+                ChainSpec(fine, "mixed", bundle),
             )
 
 
-def _most_bundles(request: PlanRequest, recipe: LatticeSpec) -> list[int]:
+def _most_bundles(request: PlanRequest, lattice: LatticeSpec) -> list[int]:
     """A bound on each chain's length. A bundle and the next job together exceed the grain."""
     sizes, lengths = request.sizes[::-1], []
-    for chain in recipe:
+    for chain in lattice:
         total, least = int(sizes[: chain.jobs].sum()), chain.grain + 1 - int(sizes[0])
         lengths.append(min(chain.jobs, 2 * total // max(chain.grain + 1, 2 * least) + 1))
         sizes = sizes[chain.jobs :]
     return lengths
 
 
-def _operations(request: PlanRequest, recipe: LatticeSpec) -> float:
+def _operations(request: PlanRequest, lattice: LatticeSpec) -> float:
     """An auction's work under the worst bids, on a lattice without slacks, or infinity."""
-    bidders, lengths = request.bidder_count, _most_bundles(request, recipe)
+    bidders, lengths = request.bidder_count, _most_bundles(request, lattice)
     rows = math.prod(length + 1 for length in lengths[:-1])
     states = rows * (lengths[-1] + 1)
     is_search = is_bottleneck(request.options.objective)

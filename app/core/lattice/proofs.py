@@ -2,7 +2,7 @@
 
 Terms. Split the chains into the first few, the *classes*, and the *rest*. A class is a chain with
 neither bundles nor a slack. The *spread* s is the largest ratio of two sizes within a class, and
-the *step* g is the largest bundle of the rest. P is the work of all jobs, and P' that of the rest.
+g is the largest bundle of the rest. P is the work of all jobs, and P' that of the rest.
 
 Lemma. For any schedule on m machines, the lattice holds
 
@@ -25,30 +25,30 @@ from app.core.topology import PlanRequest
 
 
 def one_takes_all(request: PlanRequest) -> LatticeSpec | None:
-    """A lattice of one step, if giving every job to the cheapest bidder is always optimal."""
+    """A lattice of one bundle, if giving every job to the cheapest bidder is always optimal."""
     objective = request.options.objective
     if request.bidder_count == 1 or (isinstance(objective, LpNorm) and objective.p == 1):
         return (ChainSpec(len(request.sizes), "sorted", int(request.sizes.sum())),)
     return None
 
 
-def proven_ratio(request: PlanRequest, recipe: LatticeSpec) -> Fraction | None:
+def proven_ratio(request: PlanRequest, lattice: LatticeSpec) -> Fraction | None:
     """The best ratio to the true optimum that is proved for this lattice, if any."""
     if one_takes_all(request):
         return Fraction(1)  # Every lattice can give all jobs to the cheapest bidder.
     objective, sizes = request.options.objective, request.sizes[::-1]
-    spans = list(pairwise(accumulate((chain.jobs for chain in recipe), initial=0)))
+    spans = list(pairwise(accumulate((chain.jobs for chain in lattice), initial=0)))
     totals = [int(sizes[begin:end].sum()) for begin, end in spans]
-    steps = [
+    bundles = [
         max(int(sizes[begin]), min(chain.grain, total))
-        for chain, (begin, _), total in zip(recipe, spans, totals, strict=True)
+        for chain, (begin, _), total in zip(lattice, spans, totals, strict=True)
     ]
-    top_up = totals[-1] if recipe[-1].slack is None else 0
+    top_up = totals[-1] if lattice[-1].slack is None else 0
 
     factors, spread = [], Fraction(1)
-    for at, (chain, (begin, end)) in enumerate(zip(recipe, spans, strict=True)):
+    for at, (chain, (begin, end)) in enumerate(zip(lattice, spans, strict=True)):
         cuts, work = cuts_and_work(request, len(sizes) - begin)
-        missed, fine = cuts * max(steps[at:]), cuts * steps[-1]
+        missed, fine = cuts * max(bundles[at:]), cuts * bundles[-1]
         if objective.kind != "cover":
             missed = max(fine, missed - top_up)
         elif top_up >= missed + fine:
@@ -68,7 +68,7 @@ def proven_ratio(request: PlanRequest, recipe: LatticeSpec) -> Fraction | None:
     return objective.stretch(min(factors)) if isinstance(objective, Convex) else min(factors)
 
 
-def largest_step(request: PlanRequest, ratio: Fraction) -> int:
+def largest_bundle(request: PlanRequest, ratio: Fraction) -> int:
     """The largest bundle with which a lattice without classes proves a ratio of at least 1.
 
     A job is a bundle too, so no such lattice exists if this is below the largest size.
@@ -76,11 +76,11 @@ def largest_step(request: PlanRequest, ratio: Fraction) -> int:
     if one_takes_all(request):
         return int(request.sizes.sum())
     factor = work_factor(request.options.objective, ratio)
-    return step_within(request, factor, len(request.sizes))
+    return bundle_within(request, factor, len(request.sizes))
 
 
-def step_within(request: PlanRequest, factor: Fraction, rest: int) -> int:
-    """The largest step of the `rest` smallest jobs that keeps every work within the factor."""
+def bundle_within(request: PlanRequest, factor: Fraction, rest: int) -> int:
+    """The largest bundle of the `rest` smallest jobs that keeps every work within the factor."""
     cuts, work = cuts_and_work(request, rest)
     waste = 1 - 1 / factor if request.options.objective.kind == "cover" else factor - 1
     return min(work, int(waste * work / cuts)) if cuts else work
@@ -93,10 +93,10 @@ def cuts_and_work(request: PlanRequest, rest: int) -> tuple[int, int]:
     return min(request.bidder_count, len(sizes)) - 1, int(sizes.sum())
 
 
-def top_up_needed(request: PlanRequest, cuts: int, coarse_step: int, fine_step: int) -> int:
-    """The work with which a last chain without a slack makes the ratio that of `fine_step`."""
+def top_up_needed(request: PlanRequest, cuts: int, coarse_bundle: int, fine_bundle: int) -> int:
+    """The work with which a last chain without a slack makes the ratio that of `fine_bundle`."""
     is_cover = request.options.objective.kind == "cover"
-    return cuts * (coarse_step + fine_step if is_cover else coarse_step - fine_step)
+    return cuts * (coarse_bundle + fine_bundle if is_cover else coarse_bundle - fine_bundle)
 
 
 def work_factor(objective: Objective, ratio: Fraction) -> Fraction:

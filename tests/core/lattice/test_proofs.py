@@ -9,7 +9,7 @@ import pytest
 
 from app.core import Convex, Cover, LpNorm, Makespan, Options, plan_request
 from app.core.lattice.epsilon import proving_lattice
-from app.core.lattice.proofs import largest_step, proven_ratio, work_factor
+from app.core.lattice.proofs import largest_bundle, proven_ratio, work_factor
 from app.core.lattice.recipe import write_recipe
 from app.core.search.chains import ChainSpec
 from tests.core import reference
@@ -88,10 +88,10 @@ def test_each_part_of_the_lemma_gives_its_ratio(objective, sizes, bidders, recip
 
 
 @pytest.mark.parametrize("name", ["makespan", "cover", "p=2", "p=40", "convex"])
-def test_the_largest_step_proves_the_ratio_and_a_larger_does_not(name):
+def test_the_largest_bundle_proves_the_ratio_and_a_larger_does_not(name):
     request = plan_request(uniform(10_000), 100, Options(OBJECTIVES[name]))
     ratio = Fraction("1.1" if name == "convex" else "1.025")
-    step = largest_step(request, ratio)
+    step = largest_bundle(request, ratio)
     proved = [proven_ratio(request, (ChainSpec(10_000, ANY, step + more),)) for more in (0, 1)]
     assert proved[0] <= ratio < proved[1]
 

@@ -16,7 +16,7 @@ from app.core.lattice.planner.budgets import Budget, budget_for
 from app.core.lattice.planner.sequences import sequences_for
 from app.core.lattice.planner.shapes import lattice_for
 from app.core.lattice.planner.tuning import Tuner
-from app.core.lattice.proofs import largest_step, one_takes_all, proven_ratio
+from app.core.lattice.proofs import largest_bundle, one_takes_all, proven_ratio
 from app.core.lattice.recipe import LatticeSpec, state_limit, write_recipe
 from app.core.objectives import is_bottleneck
 from app.core.search.bottleneck.id_order import IdOrder
@@ -94,7 +94,7 @@ def _tuned(
         even = make_chains(sizes, request.bidder_count, _even_shares(request))
         others.append(IdOrder(make_rows(even, objective.kind == "cover", limit), Cutting.of(even)))
     tuner = Tuner(request, budget, others)
-    lattice, step = tuner.best_lattice(), largest_step(request, _WANTED_RATIO)
-    if lattice and step >= sizes[-1] and request.options.effort != "fast":
-        return lattice_for(request, tuner.shape, step)
+    lattice, bundle = tuner.best_lattice(), largest_bundle(request, _WANTED_RATIO)
+    if lattice and bundle >= sizes[-1] and request.options.effort != "fast":
+        return lattice_for(request, tuner.shape, bundle)
     return lattice

@@ -76,13 +76,13 @@ def most_work(costs: Costs, bidder: int, threshold: Load, strictly: bool, total:
     estimate = threshold.work * costs.approximate[threshold.bidder] / costs.approximate[bidder]
     if estimate * (1 - 4 * _FLOAT_ERROR) > total:
         return total
-    # `fits` surely does, and `beyond` surely does not.
-    fits = int(estimate * (1 - _FLOAT_ERROR)) if estimate else -1
+    # `within` surely keeps the threshold, and `beyond` surely does not.
+    within = int(estimate * (1 - _FLOAT_ERROR)) if estimate else -1
     beyond = min(int(estimate * (1 + _FLOAT_ERROR)), total) + 1
-    while beyond - fits > 1:
-        middle = (fits + beyond) // 2
+    while beyond - within > 1:
+        middle = (within + beyond) // 2
         if compare(costs, Load(middle, bidder), threshold) < (0 if strictly else 1):
-            fits = middle
+            within = middle
         else:
             beyond = middle
-    return min(fits, total)
+    return min(within, total)

@@ -44,7 +44,7 @@ def cache_of_lines(terms: ConvexTerms, pieces: Pieces) -> TermCache:
 
 @non_allocating
 def add_piece(pieces: Pieces, lines: Slots, row: Ints, work: int, bidder: int, sign: int) -> None:
-    """Add `sign` times the bidder's term to `row`."""
+    """Add `sign` times the bidder's term to `row`, which has `pieces.width` limbs."""
     piece, count = 0, pieces.first_work.shape[1]
     while count > 1:
         half = count >> 1

@@ -102,7 +102,10 @@ def cache_of_powers(terms: PowerTerms, remains: Ints, most_limbs: int) -> TermCa
 def add_power(
     terms: FloatTerms, costs: Floats, row: Ints, tails: Floats, work: int, bidder: int
 ) -> None:
-    """Put the bidder's term in its place in `row`, and mend the row's `tails`."""
+    """Put the bidder's term in its place in `row`, and mend the row's `tails`.
+
+    Both need room for one more term: `row` has 1 + 2 x terms entries, and `tails` terms + 1.
+    """
     load, own = work * costs[bidder], term(terms, work, terms.costs[bidder])
     at = row[0]
     tails[at + 1] = 0.0

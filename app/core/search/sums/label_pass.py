@@ -77,11 +77,11 @@ class LabelPasses:
             pause()
             before, bidder = exact[-1], int(self.ways.bidders[side, layer])
             origins = sources[layer, states]
-            steps = np.column_stack((states, origins, work[states] - work[origins])).tolist()
+            edges = np.column_stack((states, origins, work[states] - work[origins])).tolist()
             exact.append(
                 {
                     state: before[source] + term(added, bidder) if added else before[source]
-                    for state, source, added in steps
+                    for state, source, added in edges
                 }
             )
         return exact
