@@ -15,8 +15,7 @@ every_case = pytest.mark.parametrize(
     ("kind", "name"),
     [
         *product(["exact", "planned lattice", "any lattice"], OBJECTIVES),
-        *product(["id-ordered exact"], ["makespan", "cover"]),
-        ("price-ordered lattice", "makespan"),
+        *product(["id-ordered exact", "price-ordered lattice"], ["makespan", "cover"]),
     ],
 )
 

@@ -63,18 +63,19 @@ def run(topology: Topology, market: Market, progress: Progress, threads: int) ->
 
     def search(market: Market) -> Outcome:
         if is_bottleneck(market.objective):
-            return solve_bottleneck(_union_of(topology), market, progress, threads)
+            ranges = _union_of(topology, market.objective.kind == "cover")
+            return solve_bottleneck(ranges, market, progress, threads)
         path, curves = solve_sums(restore("layout", Layout, arrays), market, progress, threads)
         return Outcome(restore("cutting", Cutting, arrays).owners(path), curves)
 
     return among_cheapest(market, recipe, search)
 
 
-def _union_of(topology: Topology) -> list[Range]:
+def _union_of(topology: Topology, is_cover: bool) -> list[Range]:
     """The price-ordered ranges come first, so that they take the ties."""
     arrays, recipe = topology.arrays, topology.plan.recipe
     sequences, lattices = range(len(recipe.get("sequences", ()))), range(len(recipe["lattices"]))
     return [
-        *(PriceOrder(restore(f"sequence{at}", Windows, arrays)) for at in sequences),
+        *(PriceOrder(restore(f"sequence{at}", Windows, arrays), is_cover) for at in sequences),
         *(restore(f"lattice{at}", IdOrder, arrays) for at in lattices),
     ]

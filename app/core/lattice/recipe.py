@@ -1,7 +1,7 @@
 """A lattice plan's recipe.
 
 `lattices` lists id-ordered lattices: one for a sum, and a union for makespan and cover. For
-makespan, `sequences` may list price-ordered ranges, which go before them in the union.
+those two, `sequences` may list price-ordered ranges, which go before them in the union.
 """
 
 from collections.abc import Sequence
@@ -22,8 +22,9 @@ LatticeSpec: TypeAlias = tuple[ChainSpec, ...]
 """One lattice's chains, from the largest jobs to the smallest."""
 
 MAX_CHAINS = 24
+_MAX_CLASSES = MAX_CHAINS - 8  # The others are kept for a medium chain and seven of a body.
 _MAX_LATTICES = 3
-_MAX_SEQUENCES = 8
+_MAX_SEQUENCES = 24
 _MAX_WINDOW = 20
 # The most states, and states times bidders, that a plan may need. Stored plans must still fit, so
 # both may only rise.
@@ -44,7 +45,7 @@ def size_classes(sizes: Ints, spread: Fraction) -> LatticeSpec | None:
         begin = int(np.searchsorted(sizes, -(-int(sizes[end - 1]) // spread)))
         classes.append(ChainSpec(end - begin, "sorted"))
         end = begin
-        if len(classes) > MAX_CHAINS - 8:
+        if len(classes) > _MAX_CLASSES:
             return None
     return tuple(classes)
 
@@ -78,7 +79,7 @@ def read_lattices(request: PlanRequest, stored: dict[str, Any]) -> list[LatticeS
 def read_sequences(request: PlanRequest, stored: dict[str, Any]) -> list[SequenceSpec]:
     """The sequences of a stored recipe, which is not trusted to be well formed."""
     sequences = stored.get("sequences", [])
-    most = _MAX_SEQUENCES if request.options.objective.kind == "makespan" else 0
+    most = _MAX_SEQUENCES if is_bottleneck(request.options.objective) else 0
     if not isinstance(sequences, list) or len(sequences) > most:
         raise InputError("plan.recipe", f"may hold at most {most} `sequences`, in a list")
     if not all(_is_sequence(request.sizes, sequence) for sequence in sequences):

@@ -6,6 +6,7 @@ request always gets the same plan. The constants were set with `benchmarks/`.
 
 from typing import NamedTuple
 
+from app.core.objectives import is_bottleneck
 from app.core.topology import PlanRequest
 
 
@@ -30,7 +31,7 @@ _EFFORTS = {
 # Jobs are lumpy once the largest fills this much of an average share, and wholly so at twice that.
 # Below it, the gap of a lattice hardly depends on the bids.
 _LUMPY = 0.25
-# In a makespan plan for lumpy jobs, the part of the ceiling that is left to the lattice.
+# In a union with price-ordered ranges, the part of the ceiling that is left to the lattice.
 _LATTICE_PART = 0.3
 
 
@@ -57,13 +58,16 @@ def budget_for(request: PlanRequest) -> Budget:
     )
     largest = int(request.sizes[-1]) * bidders / int(request.sizes.sum())
     lumpiness = min(1.0, max(0.0, largest / _LUMPY - 1))
-    # Payments grow with the bidders, and a buyer with more jobs will wait a little longer.
+    # Payments grow with the bidders, and a buyer with more jobs will wait a little longer. The
+    # factors put 200 x 20 near 0.2 s and 10,000 x 100 near 1 s. Lumpy jobs gain more from a wider
+    # lattice, and get up to five times as much.
     usual = 6e5 * max(bidders, 12) ** 1.5 + 1.4e6 * min(jobs, 500)
     usual = effort.scale * min(usual * (1 + 4 * lumpiness), 1e10)
+    # Past 200 jobs or 60 bidders, the ceiling grows as the usual operations do.
     growth = max(1, jobs / 200, (bidders / 60) ** 1.5)
     ceiling = min(32 * usual, effort.small_ceiling * growth, effort.ceiling)
     sequences = 0.0
-    if lumpiness and request.options.objective.kind == "makespan":
+    if lumpiness and is_bottleneck(request.options.objective):
         sequences = min(ceiling, effort.small_ceiling)
         ceiling -= (1 - _LATTICE_PART) * sequences
     return Budget(

@@ -1,6 +1,6 @@
 """Chooses a plan's ranges from the sizes, the bidder count and the options. It never sees a bid.
 
-A sum gets one lattice. Makespan and cover get a union: for makespan on lumpy jobs the price-ordered
+A sum gets one lattice. Makespan and cover get a union: on lumpy jobs the price-ordered
 ranges, then the tuned lattice, then even shares for equal bids, and if none of those proves
 `epsilon`, a lattice that does.
 """
@@ -89,10 +89,10 @@ def _tuned(
     sizes, objective = request.sizes, request.options.objective
     others: list[Range] = []
     if budget.lumpiness and is_bottleneck(objective):
-        limit = state_limit(request.bidder_count)
-        others += [PriceOrder(make_windows(sizes, sequence, limit)) for sequence in sequences]
+        limit, is_cover = state_limit(request.bidder_count), objective.kind == "cover"
+        others += [PriceOrder(make_windows(sizes, one, limit), is_cover) for one in sequences]
         even = make_chains(sizes, request.bidder_count, _even_shares(request))
-        others.append(IdOrder(make_rows(even, objective.kind == "cover", limit), Cutting.of(even)))
+        others.append(IdOrder(make_rows(even, is_cover, limit), Cutting.of(even)))
     tuner = Tuner(request, budget, others)
     lattice, bundle = tuner.best_lattice(), largest_bundle(request, _WANTED_RATIO)
     if lattice and bundle >= sizes[-1] and request.options.effort != "fast":

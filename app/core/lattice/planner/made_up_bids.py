@@ -34,9 +34,19 @@ def made_up_bids(bidder_count: int, count: int, is_lumpy: bool) -> list[Sample]:
         samples.append(_sample(costs, 1.0))
     if is_lumpy:
         for spread, weight in ((1.3, 1.0), (2.0, 1.0), (1.0, 1.0), (100.0, 0.25)):
-            costs = [round(1024 * spread ** (draw / 1024)) for draw in islice(draws, bidder_count)]
+            costs = _spread_by(spread, bidder_count, draws)
             samples.insert(len(samples) // 2, _sample(costs, weight))
     return samples
+
+
+def extreme_bids(bidder_count: int) -> list[Sample]:
+    """Equal bids, and spreads of 4 and of 100: one of these is about the dearest to search."""
+    draws = _draws()
+    return [_sample(_spread_by(spread, bidder_count, draws), 1.0) for spread in (1, 4, 100)]
+
+
+def _spread_by(spread: float, bidder_count: int, draws: Iterator[int]) -> list[int]:
+    return [round(1024 * spread ** (draw / 1024)) for draw in islice(draws, bidder_count)]
 
 
 def _sample(costs: list[int], weight: float) -> Sample:

@@ -1,16 +1,20 @@
-"""Chooses the price-ordered ranges of a makespan plan: a few sequences, and their windows.
+"""Chooses the price-ordered ranges of a plan: a few sequences, and their windows.
 
 One sequence suits one spread of costs, so the union holds several, each laid out along a schedule
 for made-up costs of that spread. Their size is set by a formula for the dearest auction that was
-found on them, so nothing is tried. Recipes store the sequences in full, so this file may change.
+found on them, and only cover tries them. Recipes store the sequences in full, so this file may
+change.
 """
 
+import math
 from bisect import bisect_right
 from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 
+from app.core.lattice.planner.cover_trials import within_budget
+from app.core.lattice.planner.shapes import usual_share
 from app.core.lattice.recipe import state_limit
 from app.core.numbers import Ints
 from app.core.search.bottleneck.windows import SequenceSpec, bundles_of
@@ -21,62 +25,88 @@ from app.core.topology import PlanRequest
 _BUNDLES_PER_SHARE = 8
 # Below this many seats times bundles. Above, the steps at which bidders pass rivals cost too much.
 _MAX_SEATS_TIMES_BUNDLES = 5_000_000
+# A wider window doubles the states, and few jobs on few bidders are then better served by `exact`.
 _MAX_WINDOW = 12
 # An auction's operations per seats^1.5 x states^1.25, fitted to the dearest that were found.
 _OPERATIONS_FACTOR = 25
-# Leans a mixed sequence's choice toward the smaller of the jobs that fit, which keeps the large
+# The most states per square root of the operations, fitted to costs that spread by 10^6.
+_STATES_PER_ROOT = 0.8
+# Below 1, a mixed sequence prefers the smaller of the jobs that fit, which keeps the large
 # ones for the cheap seats. On 100 x 40, 0.5 and 1 were each 1% to 3% worse.
-_LEAN = 0.7
+_DRAW_EXPONENT = 0.7
 _GOLDEN = 0.6180339887498949
 
 
 class _Layout(NamedTuple):
-    spread: int
+    spread: float
     """The ratio between the dearest and the cheapest made-up cost."""
     is_mixed: bool
     """Whether sizes are mixed along the sequence, or each seat's own jobs stand together."""
-    cost: float
-    """Its operations against those of the dearest layout with as many states."""
+    part: float
+    """Its part of the budget. Only sequences that suit the bids cost much, so parts may overlap."""
+    is_linear: bool = False
+    """Whether the costs rise by equal amounts, and not by equal factors."""
 
 
-# A sequence for a narrow spread fails early under a wide one, so it can afford a wider window.
-_MANY_JOBS = (_Layout(4, True, 0.15), _Layout(60, True, 1.0))
-# Where dear seats hold one job each, no mixing is left, and sequences must differ in another way.
-_FEW_JOBS = (*_MANY_JOBS, _Layout(100, False, 1.0), _Layout(15, False, 1.0))
+# The layouts are those that gained the most on several hundred random auctions. A sequence for a
+# narrow spread fails early under a wide one, so it can afford a wider window.
+_MIXED = (_Layout(4, True, 1.6), _Layout(60, True, 0.25))
+# Where dear seats hold a job or two each, little mixing is left, and sequences must differ in
+# another way. The last ones are left out where their window would be below `_LEAST_WINDOW`.
+_BY_SEAT = (_Layout(100, False, 0.25), _Layout(15, False, 0.25))
+_MORE = (
+    *(_Layout(spread, False, 0.25) for spread in (4, 1.5, 7)),
+    *(_Layout(spread, False, 0.05) for spread in (1.2, 2, 3, 40, 400)),
+    *(_Layout(spread, False, 0.15, is_linear=True) for spread in (4, 12, 40, 200)),
+    _Layout(15, True, 0.05),
+    _Layout(60, True, 0.15, is_linear=True),
+)
+_LEAST_WINDOW = 3
 
 
 def sequences_for(request: PlanRequest, budget: float) -> list[SequenceSpec]:
     """Sequences on which any auction takes about `budget` operations at most."""
     sizes, seats = request.sizes, request.bidder_count
-    grain = int(sizes.sum()) // (seats * _BUNDLES_PER_SHARE)
+    is_cover = request.options.objective.kind == "cover"
+    grain = int(usual_share(request) / _BUNDLES_PER_SHARE)
+    if is_cover and len(sizes) <= _BUNDLES_PER_SHARE * seats:
+        grain = 0  # The smallest job may be all that a dear bidder needs.
     bundles = np.diff(bundles_of(sizes, grain).work)
     if seats * len(bundles) > _MAX_SEATS_TIMES_BUNDLES:
         return []
-    costs: dict[tuple[int, ...], float] = {}
-    for layout in _FEW_JOBS if len(bundles) <= 2 * seats else _MANY_JOBS:
-        order = _order(bundles, seats, layout)
-        costs[order] = max(layout.cost, costs.get(order, 0))
 
-    def window(cost: float) -> int:
-        states = (budget / len(costs) / (_OPERATIONS_FACTOR * cost * seats**1.5)) ** 0.8
-        per_bundle = int(min(states, state_limit(seats))) // (len(bundles) + 1)
-        return max(1, min(per_bundle.bit_length(), _MAX_WINDOW, len(bundles)))
+    def window(part: float) -> int:
+        states = (budget * part / (_OPERATIONS_FACTOR * seats**1.5)) ** 0.8
+        # Two cheap bidders among far dearer ones have a step for nearly every state.
+        states = min(states, _STATES_PER_ROOT * math.sqrt(budget), state_limit(seats))
+        return max(1, min((int(states) // (len(bundles) + 1)).bit_length(), _MAX_WINDOW))
 
-    return [SequenceSpec(grain, order, window(cost)) for order, cost in costs.items()]
+    layouts = [layout._replace(part=2 * layout.part) for layout in _MIXED]
+    if len(bundles) <= (_BUNDLES_PER_SHARE if is_cover else 3) * seats:
+        more = (layout for layout in _MORE if window(layout.part) >= _LEAST_WINDOW)
+        layouts = [*_MIXED, *_BY_SEAT, *more]
+    windows: dict[tuple[int, ...], int] = {}
+    for layout in layouts:
+        order = _order(bundles, seats, layout, is_cover)
+        windows.setdefault(order, min(window(layout.part), len(bundles)))
+    sequences = [SequenceSpec(grain, order, window) for order, window in windows.items()]
+    return within_budget(request, sequences, budget) if is_cover else sequences
 
 
-def _order(bundles: Ints, seats: int, layout: _Layout) -> tuple[int, ...]:
-    """The bundles' numbers, laid along the greedy schedule for costs in geometric progression."""
-    costs = np.round(1024 * float(layout.spread) ** ((np.arange(seats) + 0.5) / seats))
-    works, owners = np.zeros(seats), np.zeros(len(bundles), np.int64)
+def _order(bundles: Ints, seats: int, layout: _Layout, is_cover: bool) -> tuple[int, ...]:
+    """The bundles' numbers, laid along the greedy schedule for the layout's made-up costs."""
+    places = (np.arange(seats) + 0.5) / seats
+    rises = 1 + (layout.spread - 1) * places if layout.is_linear else layout.spread**places
+    costs = np.round(1024 * rises)
+    shares, owners = np.zeros(seats, np.int64), np.zeros(len(bundles), np.int64)
+    # Cover's greedy rule serves the least load, and makespan's the least load with the bundle.
+    looks_ahead = layout.is_mixed or not is_cover
     for bundle in np.argsort(-bundles, kind="stable").tolist():
-        owners[bundle] = np.argmin((works + bundles[bundle]) * costs)
-        works[owners[bundle]] += bundles[bundle]
-    if not layout.is_mixed:
-        return tuple(np.argsort(owners, kind="stable").tolist())
-    shares = np.zeros(seats, np.int64)
-    np.add.at(shares, owners, bundles)
-    return _mixed(bundles, sorted(shares.tolist()))
+        owners[bundle] = np.argmin((shares + looks_ahead * bundles[bundle]) * costs)
+        shares[owners[bundle]] += bundles[bundle]
+    if layout.is_mixed:
+        return _mixed(bundles, sorted(shares.tolist()))
+    return tuple(np.lexsort((owners, -shares[owners])).tolist())
 
 
 def _mixed(bundles: Ints, shares: list[int]) -> tuple[int, ...]:
@@ -87,7 +117,7 @@ def _mixed(bundles: Ints, shares: list[int]) -> tuple[int, ...]:
     while left:
         fitting = max(1, bisect_right(sizes, shares[bisect_right(ends, work)]))
         draw = (draw + _GOLDEN) % 1
-        at = fitting - 1 - int(fitting * draw**_LEAN)
+        at = fitting - 1 - int(fitting * draw**_DRAW_EXPONENT)
         order.append(left.pop(at))
         work += sizes.pop(at)
     return tuple(reversed(order))

@@ -57,7 +57,7 @@ def varied(shape: Shape, parameter: str, direction: int) -> Iterator[Shape]:
 
 def lattice_for(request: PlanRequest, shape: Shape, max_grain: int = 2**62) -> LatticeSpec | None:
     """The shape's chains for these jobs, or None if its giants need too many classes."""
-    sizes, bidders, share = request.sizes, request.bidder_count, _share(request)
+    sizes, bidders, share = request.sizes, request.bidder_count, usual_share(request)
     giant = min(int(share * shape.giant_shares), int(sizes[-1]))
     edges = [min(int(share * shape.medium_shares), giant), giant]
     count, not_giants = np.searchsorted(sizes, edges, side="right").tolist()
@@ -93,7 +93,7 @@ def lattice_for(request: PlanRequest, shape: Shape, max_grain: int = 2**62) -> L
     return (*classes, *chains)
 
 
-def _share(request: PlanRequest) -> float:
+def usual_share(request: PlanRequest) -> float:
     """The work that a bidder typically gets.
 
     One huge job leaves all bidders room under makespan. Under the other objectives it only takes

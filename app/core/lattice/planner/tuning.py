@@ -19,6 +19,7 @@ from app.core.objectives import LpNorm
 from app.core.search.bottleneck.union import Range
 from app.core.topology import PlanRequest
 
+# The gap that is worth a budget's usual operations: about what ten jobs per bidder reach quickly.
 _GAP = 0.003
 # A smaller fall in the score may well be chance.
 _NOISE = 0.01

@@ -4,7 +4,7 @@ import random
 from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise, permutations
-from operator import le
+from operator import ge, le
 
 import numpy as np
 import pytest
@@ -24,28 +24,33 @@ HAIR = Fraction(1, 10**40)
 def draw_case(kind, seed):
     """Few distinct sizes and bids, so that shares, bids and breakpoints often coincide."""
     rng = random.Random(f"{kind} {seed}")
-    bidders = rng.randint(3, 5)
-    sizes = [rng.randint(1, rng.choice([4, 12, 60])) for _ in range(rng.randint(5, 7))]
+    bidders = rng.randint(3, 4 if "cover" in kind else 5)
+    sizes = [
+        rng.randint(1, rng.choice([4, 12, 60]))
+        for _ in range(rng.randint(5, 6 if "cover" in kind else 7))
+    ]
     costs = [Fraction(rng.randint(2, rng.choice([3, 6, 30]))) for _ in range(bidders)]
-    objective = Cover() if kind == "exact cover" else Makespan()
-    reserve = max(costs) * rng.choice([1, 2]) if kind == "exact cover" or seed % 3 == 0 else None
+    objective = Cover() if "cover" in kind else Makespan()
+    reserve = max(costs) * rng.choice([1, 2]) if "cover" in kind or seed % 3 == 0 else None
     engine = "exact" if "exact" in kind else "lattice"
     auction = auction_of(sizes, costs, Options(objective, engine=engine), reserve)
     request, market = auction.plan_request, market_of(auction)
     if engine == "exact":
         listed = reference.exact_partitions(market.sizes.tolist(), bidders, objective)
         return plan(request), market, listed
-    if kind == "union":
+    if "union" in kind:
         topology = draw_topology(rng, request, has_sequences=True)
     else:
-        whole = (ChainSpec(len(sizes), "sorted", sum(sizes)),)
+        whole = (ChainSpec(len(sizes), "sorted", 0 if "cover" in kind else sum(sizes)),)
         recipe = write_recipe([whole], [draw_sequence(rng, request.sizes, 4)])
         topology = replay(request, Plan("lattice", 0, None, recipe))
     recipe = topology.plan.recipe
     return topology, market, reference.lattice_range(market.sizes, bidders, objective, recipe)
 
 
-@pytest.mark.parametrize("kind", ["sequence", "union", "exact makespan", "exact cover"])
+@pytest.mark.parametrize(
+    "kind", ["sequence", "union", "exact makespan", "cover union", "exact cover"]
+)
 def test_every_curve_is_right_on_both_sides_of_each_breakpoint_and_of_each_rival(kind):
     passes = 0
     for seed in range(12):
@@ -84,34 +89,34 @@ def test_work_never_rises_through_a_tie_and_a_cheaper_bidder_never_gets_less(kin
             assert own_works == sorted(own_works, reverse=True), seed
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_layers_kept_from_earlier_queries_change_no_answer(seed, monkeypatch):
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("is_cover", [0, 1])
+def test_layers_kept_from_earlier_queries_change_no_answer(seed, is_cover, monkeypatch):
     """The entry runs as plain Python here, with budgets so small that both searches take turns."""
     monkeypatch.setattr(price_order, "_FIRST_BUDGET", 1)
     monkeypatch.setattr(price_order, "_PRUNED_BUDGET", 1 + seed % 2 * 100)
     rng, seats = random.Random(seed), 5
-    sizes = np.array(sorted(rng.randint(1, rng.choice([9, 200])) for _ in range(13)))
+    sizes = np.array(sorted(rng.randint(1, rng.choice([9, 200])) for _ in range(12)))
     spec = draw_sequence(rng, sizes, 1)._replace(window=5)
     listed = list(reference.sequence_paths(sizes, seats, spec._asdict()))
     windows, cuts = make_windows(sizes, spec, 10**6), bundles_of(sizes, spec.grain).cuts
-    query = Query(0, *np.zeros((2, seats), np.int64), np.zeros(2, np.int64))
+    query = Query(is_cover, *np.zeros((2, seats), np.int64), np.zeros(2, np.int64))
     layers = price_order.Layers.allocate(seats, len(windows.first))
     trail = price_order.Trail.allocate(seats, len(windows.first))
 
-    verdicts = []
+    verdicts, loosen, keeps = [], -1 if is_cover else 1, ge if is_cover else le
     for turn in range(150):
         if turn % 10 == 0:
-            query.limits[:] = np.array(rng.choice(listed)[0]) + rng.randint(0, 9)
-        at = rng.randrange(seats)
-        query.limits[at] = max(0, query.limits[at] + rng.randint(-9, 3))
-        query.limits[::-1].sort()
-        limits = query.limits.tolist()
-        first = next((path for path in listed if all(map(le, path[0], limits))), None)
+            limits = [share + loosen * rng.randint(0, 9) for share in rng.choice(listed)[0]]
+        limits[rng.randrange(seats)] += loosen * rng.randint(-9, 3)
+        limits = sorted((max(0, limit) for limit in limits), reverse=True)
+        query.limits[:] = limits[::loosen]
+        first = next((path for path in listed if all(map(keeps, path[0], limits))), None)
         verdicts.append(price_order._first_path([(windows, query, layers, trail)]))
         assert verdicts[-1] == (first is not None)
         if first:
-            assert tuple(query.works) == first[0]
-            turns = price_order.PriceOrder(windows).owners(trail.found)[::-1]
+            assert tuple(query.works[::loosen]) == first[0]
+            turns = price_order.PriceOrder(windows, False).owners(trail.found)[::-1]
             for place, bundle in enumerate(spec.order):
                 taker = next(seat for seat, taken in enumerate(first[1]) if place in taken)
                 assert set(turns[cuts[bundle] : cuts[bundle + 1]]) == {taker}
@@ -176,7 +181,7 @@ CHAIN = {"jobs": 3, "order": "mixed", "grain": 0, "slack": None}
     "more",
     [
         {"sequences": SEQUENCE},
-        {"sequences": [SEQUENCE] * 9},
+        {"sequences": [SEQUENCE] * 25},
         {"sequences": [SEQUENCE | {"order": [0, 1, 1]}]},
         {"sequences": [SEQUENCE | {"order": [0, 1, 2.0]}]},
         {"sequences": [SEQUENCE | {"grain": 100}]},

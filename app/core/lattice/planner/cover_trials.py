@@ -1,0 +1,62 @@
+"""Narrows the sequences of a cover plan until an auction on all of them keeps to a budget.
+
+Cover has no capacities to prune its search with. What a sequence costs then differs a hundredfold
+with the sizes, which no formula that was tried could follow, so it is counted on made-up bids.
+"""
+
+import math
+from collections.abc import Sequence
+
+from app.core.lattice.planner.made_up_bids import Sample, extreme_bids
+from app.core.lattice.recipe import state_limit
+from app.core.search.bottleneck.curves import optimum
+from app.core.search.bottleneck.price_order import PriceOrder
+from app.core.search.bottleneck.thresholds import AllowanceSpentError
+from app.core.search.bottleneck.union import Union, price_order
+from app.core.search.bottleneck.windows import SequenceSpec, make_windows
+from app.core.topology import PlanRequest
+
+# A bidder's curve starts from an optimum of its own. On the slowest auctions found, the whole curve
+# cost up to this many optima.
+_OPTIMA_PER_CURVE = 4
+# Each sequence may take this part of what the earlier ones have left. With more, the later layouts
+# get nothing; with less, every window is too narrow.
+_PART = 0.25
+# A window of 1 holds hardly more than one schedule. Above 6, the curves of a dozen bidders have so
+# many steps that an optimum's cost no longer foretells theirs.
+_WINDOWS = range(6, 1, -1)
+
+
+def within_budget(
+    request: PlanRequest, sequences: Sequence[SequenceSpec], budget: float
+) -> list[SequenceSpec]:
+    """The sequences, in order, each with the widest window that it can afford, if any."""
+    samples, kept, widest = extreme_bids(request.bidder_count), [], _WINDOWS[0]
+    for sequence in sequences:
+        for window in range(min(widest, sequence.window), _WINDOWS[-1] - 1, -1):
+            narrowed = sequence._replace(window=window)
+            operations = _operations(request, narrowed, samples, _PART * budget)
+            if operations <= _PART * budget:
+                kept.append(narrowed)
+                budget, widest = budget - operations, min(window + 1, _WINDOWS[0])
+                break
+    return kept
+
+
+def _operations(
+    request: PlanRequest, sequence: SequenceSpec, samples: Sequence[Sample], most: float
+) -> float:
+    """What an auction on the sequence costs under the dearest sample, or infinity past `most`."""
+    seats = request.bidder_count
+    windows = make_windows(request.sizes, sequence, state_limit(seats))
+    union, dearest = Union([PriceOrder(windows, True)], True, seats), 0
+    counted = union.search.query.operations
+    for sample in samples:
+        counted[:] = 0, most / (_OPTIMA_PER_CURVE * seats)
+        union.search.order[:] = price_order(sample.costs, True)
+        try:
+            optimum(union, sample.table)
+        except AllowanceSpentError:
+            return math.inf
+        dearest = max(dearest, int(counted[0]))
+    return dearest * _OPTIMA_PER_CURVE * seats
