@@ -60,17 +60,22 @@ def tidy_curve(steps: Iterable[Step], reserve: Fraction | None) -> list[Step]:
     steps without width go, since they have no area.
     """
     curve: list[Step] = []
+    # A thousand bidders can have half a million steps, and pairs compare faster than fractions.
+    bids: list[tuple[int, int]] = []
+    top, bottom = (1, 0) if reserve is None else reserve.as_integer_ratio()
 
-    def add(step: Step) -> None:
-        if len(curve) > 1 and curve[-1].from_cost == step.from_cost:
-            curve.pop()
+    def add(step: Step, bid: tuple[int, int]) -> None:
+        if len(curve) > 1 and bids[-1] == bid:
+            del curve[-1], bids[-1]
         if not curve or step.work != curve[-1].work:
             curve.append(step)
+            bids.append(bid)
 
     for step in steps:
-        if curve and reserve is not None and step.from_cost >= reserve:
+        bid = step.from_cost.as_integer_ratio()
+        if curve and bid[0] * bottom >= top * bid[1]:
             break
-        add(step)
+        add(step, bid)
     if reserve is not None:
-        add(Step(reserve, 0))
+        add(Step(reserve, 0), (top, bottom))
     return curve

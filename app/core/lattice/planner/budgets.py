@@ -63,9 +63,10 @@ def budget_for(request: PlanRequest) -> Budget:
     # lattice, and get up to five times as much.
     usual = 6e5 * max(bidders, 12) ** 1.5 + 1.4e6 * min(jobs, 500)
     usual = effort.scale * min(usual * (1 + 4 * lumpiness), 1e10)
-    # Past 200 jobs or 60 bidders, the ceiling grows as the usual operations do.
+    # Past 200 jobs or 60 bidders, the ceiling grows as the usual operations do. Lumpy jobs stop
+    # at half the usual limit, since their cost under real bids is foretold less well.
     growth = max(1, jobs / 200, (bidders / 60) ** 1.5)
-    ceiling = min(32 * usual, effort.small_ceiling * growth, effort.ceiling)
+    ceiling = min(32 * usual, effort.small_ceiling * growth, effort.ceiling / (1 + lumpiness))
     sequences = 0.0
     if lumpiness and is_bottleneck(request.options.objective):
         sequences = min(ceiling, effort.small_ceiling)

@@ -30,6 +30,9 @@ from app.core.topology import PlanRequest
 # Where jobs are small enough, bundles are kept to a size that proves this ratio. Gaps alone would
 # not ask for it, since a norm hardly feels coarse bundles.
 _WANTED_RATIO = Fraction(1025, 1000)
+# The lattice is judged beside this many sequences. Among all of them some suit each set of made-up
+# bids by chance, and the lattice would then be too coarse for the bids in between.
+_RIVAL_SEQUENCES = 4
 
 
 def can_plan(request: PlanRequest) -> bool:
@@ -68,7 +71,7 @@ def _ranges(request: PlanRequest) -> dict[str, Any]:
     budget, epsilon = budget_for(request), request.options.epsilon
     is_union = is_bottleneck(request.options.objective)
     sequences = sequences_for(request, budget.sequences) if budget.sequences else []
-    lattices = [_tuned(request, budget, sequences) or _even_shares(request)]
+    lattices = [_tuned(request, budget, sequences[:_RIVAL_SEQUENCES]) or _even_shares(request)]
     if is_union and lattices[0] != _even_shares(request):
         lattices.append(_even_shares(request))
     if epsilon and (proven_ratio(request, lattices[0]) or math.inf) > 1 + epsilon:

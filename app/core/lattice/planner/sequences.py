@@ -52,16 +52,13 @@ class _Layout(NamedTuple):
 # narrow spread fails early under a wide one, so it can afford a wider window.
 _MIXED = (_Layout(4, True, 1.6), _Layout(60, True, 0.25))
 # Where dear seats hold a job or two each, little mixing is left, and sequences must differ in
-# another way. The last ones are left out where their window would be below `_LEAST_WINDOW`.
-_BY_SEAT = (_Layout(100, False, 0.25), _Layout(15, False, 0.25))
-_MORE = (
-    *(_Layout(spread, False, 0.25) for spread in (4, 1.5, 7)),
-    *(_Layout(spread, False, 0.05) for spread in (1.2, 2, 3, 40, 400)),
+# another way.
+_BY_SEAT = (
+    *(_Layout(spread, False, 0.25) for spread in (100, 15, 4, 1.5, 7)),
+    *(_Layout(spread, False, 0.05) for spread in (1.2, 2, 3, 10, 40, 400)),
     *(_Layout(spread, False, 0.15, is_linear=True) for spread in (4, 12, 40, 200)),
-    _Layout(15, True, 0.05),
-    _Layout(60, True, 0.15, is_linear=True),
 )
-_LEAST_WINDOW = 3
+_MORE_MIXED = (_Layout(15, True, 0.05), _Layout(60, True, 0.15, is_linear=True))
 
 
 def sequences_for(request: PlanRequest, budget: float) -> list[SequenceSpec]:
@@ -83,8 +80,7 @@ def sequences_for(request: PlanRequest, budget: float) -> list[SequenceSpec]:
 
     layouts = [layout._replace(part=2 * layout.part) for layout in _MIXED]
     if len(bundles) <= (_BUNDLES_PER_SHARE if is_cover else 3) * seats:
-        more = (layout for layout in _MORE if window(layout.part) >= _LEAST_WINDOW)
-        layouts = [*_MIXED, *_BY_SEAT, *more]
+        layouts = [*_MIXED, *_BY_SEAT, *_MORE_MIXED]
     windows: dict[tuple[int, ...], int] = {}
     for layout in layouts:
         order = _order(bundles, seats, layout, is_cover)
