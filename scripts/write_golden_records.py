@@ -3,6 +3,7 @@
 import argparse
 import json
 import random
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -45,6 +46,23 @@ def request_for(engine: str, objective: dict[str, Any]) -> dict[str, Any]:
     }
 
 
+def requests() -> Iterator[tuple[str, dict[str, Any]]]:
+    """Each record's name and request."""
+    for engine in JOB_COUNTS:
+        for objective in OBJECTIVES:
+            yield f"{engine}-{objective['kind']}", request_for(engine, objective)
+    # With few jobs per bidder, the price-ordered ranges win.
+    many = [{"bidder": f"bidder-{at:02}", "cost": 1 + at * 7 % 23 / 10} for at in range(25)]
+    for objective in OBJECTIVES[:2]:
+        terms = {"bids": many, "reserve_cost": 4, "max_winners": 22}
+        yield f"lattice-{objective['kind']}-by-price", request_for("lattice", objective) | terms
+    for engine in ("exact", "lattice"):
+        request = request_for(engine, {"kind": "least_cost"})
+        capacity = round(sum(job["size"] for job in request["jobs"]) * 0.3)
+        bids = [bid | {"capacity": capacity} for bid in request["bids"] if "cost" in bid]
+        yield f"{engine}-least_cost", request | {"bids": bids}
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
@@ -53,16 +71,14 @@ def main() -> None:
     replace = parser.parse_args().replace
     FOLDER.mkdir(exist_ok=True)
     versions = f"format{FORMAT_VERSION}-mechanism{core.MECHANISM_VERSION}-planner{PLANNER_VERSION}"
-    for engine in JOB_COUNTS:
-        for objective in OBJECTIVES:
-            path = FOLDER / f"{versions}-{engine}-{objective['kind']}.json"
-            if replace or not path.exists():
-                request = request_for(engine, objective)
-                result = core.solve(validate(AuctionRequest, request).to_auction())
-                plan = StoredPlan(result.plan).to_dict()
-                record = make_record(request, plan, result.to_dict(), core.MECHANISM_VERSION)
-                path.write_text(json.dumps(record) + "\n")
-                print(f"Wrote {path.name}")
+    for name, request in requests():
+        path = FOLDER / f"{versions}-{name}.json"
+        if replace or not path.exists():
+            result = core.solve(validate(AuctionRequest, request).to_auction())
+            plan = StoredPlan(result.plan).to_dict()
+            record = make_record(request, plan, result.to_dict(), core.MECHANISM_VERSION)
+            path.write_text(json.dumps(record) + "\n")
+            print(f"Wrote {path.name}")
 
 
 if __name__ == "__main__":
