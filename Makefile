@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --constraint constraints.txt
 
-.PHONY: run test lint format bench clients openapi pins image-check
+.PHONY: run test lint format bench bench-more clients openapi pins image-check
 
 # make run ARGS="--port 9000"
 run: .venv/run.stamp
@@ -26,6 +26,12 @@ format: .venv/dev.stamp
 # make bench DATA=folder, where the folder holds real/ and pcmax/
 bench: .venv/bench.stamp
 	$(BIN)/python -m benchmarks.auctions $(if $(DATA),--data "$(DATA)") $(ARGS)
+
+# The benchmarks of the buyer's terms, and the hunt for small auctions that take long.
+bench-more: .venv/bench.stamp
+	$(BIN)/python -m benchmarks.bills
+	$(BIN)/python -m benchmarks.least_cost
+	$(BIN)/python -m benchmarks.worst_cases
 
 clients: .venv/dev.stamp
 	$(BIN)/python scripts/generate_clients.py

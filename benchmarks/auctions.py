@@ -8,6 +8,7 @@ It prints Markdown tables. FOLDER holds real/, with job files, and pcmax/, with 
 import argparse
 import math
 from collections.abc import Callable, Iterator, Sequence
+from itertools import product
 from pathlib import Path
 from statistics import mean, median
 
@@ -21,6 +22,7 @@ Row = Sequence[object]
 
 SIZES = [(16, 5), (30, 12), (200, 20), (1_000, 50), (10_000, 100), (100_000, 500)]
 MIDDLE_SIZES = SIZES[2:5]
+EVERYDAY_SIZES = [(24, 24), (30, 12), (40, 60), (50, 20), (70, 45), (100, 40), (200, 60)]
 # Past this many pairs of job and machine, CP-SAT's model outgrows an ordinary machine's memory.
 MOST_SOLVER_VARIABLES = 1_000_000
 
@@ -86,6 +88,35 @@ def against_peers(options: argparse.Namespace) -> Iterator[Row]:
         draw(points, options.solver_seconds, options.plot)
 
 
+def on_everyday_auctions(options: argparse.Namespace) -> Iterator[Row]:
+    yield (
+        *("Jobs x bidders", "Time (worst)", "Gap (worst)", "On LPT, mean (worst)"),
+        *("CP-SAT equals it", "Hinted CP-SAT equals it"),
+    )
+    with fresh_server() as server:
+        unit = typical_seconds([measure(server, uniform(10_000, 100, s).body()) for s in range(3)])
+        for jobs, bidders in EVERYDAY_SIZES:
+            cases = [c for s in options.seeds[:3] for c in instances.everyday(jobs, bidders, s)]
+            runs = [measure(server, case.body()) for case in cases]
+            values = [run.result["objective_value"] for run in runs]
+            trials = list(zip(cases, values, (run.seconds for run in runs), strict=True))
+            on_lpt = [value / peers.lpt(c.sizes, c.costs) - 1 for c, value, _ in trials]
+            equalled = (
+                sum(
+                    peers.cp_sat(c.sizes, c.costs, value, limit, is_hinted=hint).seconds is not None
+                    for c, value, limit in trials
+                )
+                for hint in (False, True)
+            )
+            slowest = max(run.seconds for run in runs)
+            yield (
+                cases[0].name,
+                f"{typical_seconds(runs) / unit:.2f} ({slowest / unit:.2f})",
+                *(gaps(runs), f"{mean(on_lpt):+.1%} ({max(on_lpt):+.1%})"),
+                *(f"{count} of {len(cases)}" for count in equalled),
+            )
+
+
 def by_objective(options: argparse.Namespace) -> Iterator[Row]:
     names = ["makespan", "cover", "p = 2", "p = 2.5", "convex"]
     yield "Jobs x bidders", *names
@@ -114,18 +145,20 @@ def by_effort(options: argparse.Namespace) -> Iterator[Row]:
 
 
 def by_epsilon(options: argparse.Namespace) -> Iterator[Row]:
-    yield "Objective, 10,000 x 100", "epsilon", "Proven ratio", "Gap", "Cold"
-    case = uniform(10_000, 100, options.seeds[0])
+    yield "Jobs x bidders", "Objective", "epsilon", "Proven ratio", "Gap", "Time"
     with fresh_server() as server:
-        for name in ["makespan", "cover", "p = 2", "convex"]:
-            for epsilon in (10, 1, 0.2, 0.1, 0.01)[3 if name == "makespan" else 0 :]:
+        for jobs, epsilons in ((10_000, (None, 0.01)), (100_000, (0.01,))):
+            case = uniform(jobs, 100, options.seeds[0])
+            plain = measure(server, case.body()).seconds
+            for name, epsilon in product(["makespan", "cover", "p = 2", "convex"], epsilons):
+                body = case.body(**case.objective(name)) | ({"epsilon": epsilon} if epsilon else {})
                 try:
-                    run = measure(server, case.body(epsilon=epsilon, **case.objective(name)))
+                    run = measure(server, body, cached=None)
                 except core.InputError:
-                    yield name, epsilon, "refused", "", ""
-                    break
-                proven = f"{run.result['proven_ratio']:.4f}"
-                yield name, epsilon, proven, percent(run.gap), seconds(run.seconds)
+                    yield case.name, name, epsilon, "refused", "", ""
+                    continue
+                proven, time = f"{run.result['proven_ratio']:.4f}", f"{run.seconds / plain:.1f}x"
+                yield case.name, name, epsilon or "none", proven, percent(run.gap), time
 
 
 def by_job_count(options: argparse.Namespace) -> Iterator[Row]:
@@ -136,23 +169,6 @@ def by_job_count(options: argparse.Namespace) -> Iterator[Row]:
             runs = [measure(server, case.body()) for case in cases]
         memory = f"{max(run.megabytes for run in runs):.0f} MB"
         yield cases[0].name, gaps(runs), seconds(typical_seconds(runs)), memory
-
-
-def by_reserve(options: argparse.Namespace) -> Iterator[Row]:
-    yield "Reserve", "Admitted", "Payment / cost", "Payment", "Makespan"
-    cases = [uniform(1_000, 50, seed) for seed in options.seeds]
-    with fresh_server() as server:
-        free = [measure(server, case.body()).result for case in cases]
-        for reserve in (None, 1600, 800, 400, 300, 200):
-            terms = {"reserve_cost": reserve} if reserve else {}
-            results = [measure(server, c.body(**terms), cached=None).result for c in cases]
-            admitted = median(sum(x <= (reserve or x) for x in case.costs) for case in cases)
-            markup = median(result["total_payment"] / result["total_cost"] for result in results)
-            changes = (
-                median(now[name] / then[name] for now, then in zip(results, free, strict=True))
-                for name in ("total_payment", "objective_value")
-            )
-            yield reserve or "none", admitted, f"{markup:.2f}", *map(percent, changes)
 
 
 def on_real_jobs(options: argparse.Namespace) -> Iterator[Row]:
@@ -192,11 +208,11 @@ def on_published_optima(options: argparse.Namespace) -> Iterator[Row]:
 
 SEEDED = {
     "peers": against_peers,
+    "everyday": on_everyday_auctions,
     "objectives": by_objective,
     "effort": by_effort,
     "epsilon": by_epsilon,
     "growth": by_job_count,
-    "reserve": by_reserve,
 }
 FROM_DATA = {"real": on_real_jobs, "optima": on_published_optima}
 TABLES: dict[str, Callable[[argparse.Namespace], Iterator[Row]]] = SEEDED | FROM_DATA

@@ -1,6 +1,7 @@
 """The benchmark's auctions: seeded ones, and those in a folder of data."""
 
 import csv
+import math
 import random
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -47,6 +48,18 @@ def uniform(jobs: int, bidders: int, seed: int) -> Instance:
     rng = random.Random(f"{jobs} {bidders} {seed}")
     sizes = [rng.randint(1_000, 100_000) for _ in range(jobs)]
     return Instance(f"{jobs:,} x {bidders}", sizes, [rng.randint(100, 400) for _ in range(bidders)])
+
+
+def everyday(jobs: int, bidders: int, seed: int) -> Iterator[Instance]:
+    """Uniform and lognormal sizes, with equal costs and with log-uniform spreads of 4 and 100."""
+    for is_skewed, spread in ((False, 1), (False, 4), (False, 100), (True, 4), (True, 100)):
+        rng = random.Random(f"{jobs} {bidders} {is_skewed} {spread} {seed}")
+        sizes = [
+            math.ceil(rng.lognormvariate(8, 1.5)) if is_skewed else rng.randint(1_000, 100_000)
+            for _ in range(jobs)
+        ]
+        costs = [round(100 * spread ** rng.random()) for _ in range(bidders)]
+        yield Instance(f"{jobs} x {bidders}", sizes, costs)
 
 
 def real(folder: Path, seeds: range) -> Iterator[list[Instance]]:

@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,8 +18,13 @@ class SolverRun:
     """Its best by then, or by the time limit."""
 
 
-def cp_sat(sizes: list[int], costs: list[int], target: float, limit: float) -> SolverRun:
-    """CP-SAT on the assignment model with 2 workers. Building the model is not timed."""
+def cp_sat(
+    sizes: list[int], costs: list[int], target: float, limit: float, *, is_hinted: bool = False
+) -> SolverRun:
+    """CP-SAT on the assignment model with 2 workers, hinted with LPT's schedule if asked.
+
+    Building the model is not timed.
+    """
     model = cp_model.CpModel()
     floor = int(sum(sizes) / sum(1 / cost for cost in costs))
     makespan = model.new_int_var(floor, sum(sizes) * min(costs), "makespan")
@@ -30,6 +36,12 @@ def cp_sat(sizes: list[int], costs: list[int], target: float, limit: float) -> S
         load = cp_model.LinearExpr.weighted_sum(jobs, [size * cost for size in sizes])
         model.add(load <= makespan)
     model.minimize(makespan)
+    if is_hinted:
+        owners, _ = _lpt_schedule(sizes, np.array(costs, dtype=float))
+        for job, owner in zip(placed, owners, strict=True):
+            for machine, variable in enumerate(job):
+                model.add_hint(variable, machine == owner)
+        model.add_hint(makespan, round(lpt(sizes, costs)))
 
     class Watcher(cp_model.CpSolverSolutionCallback):
         run = SolverRun(None, math.inf)
@@ -50,10 +62,10 @@ def cp_sat(sizes: list[int], costs: list[int], target: float, limit: float) -> S
     return watcher.run
 
 
-def lpt(sizes: list[float], costs: list[float]) -> float:
+def lpt(sizes: Sequence[float], costs: Sequence[float]) -> float:
     """The makespan when each job, largest first, goes where it ends soonest. Not truthful."""
     rates = np.array(costs, dtype=float)
-    return float(np.max(_lpt_works(sizes, rates) * rates))
+    return float(np.max(_lpt_schedule(sizes, rates)[1] * rates))
 
 
 def lpt_star(sizes: list[float], costs: list[float]) -> float:
@@ -64,12 +76,16 @@ def lpt_star(sizes: list[float], costs: list[float]) -> float:
     """
     slowest_first = np.sort(np.array(costs, dtype=float))[::-1]
     rounded = 2.0 ** np.ceil(np.log2(slowest_first))
-    works = _lpt_works(sizes, rounded)
+    _, works = _lpt_schedule(sizes, rounded)
     return float(np.max(works[np.lexsort((works, -rounded))] * slowest_first))
 
 
-def _lpt_works(sizes: list[float], costs: NDArray[np.float64]) -> NDArray[np.float64]:
-    works = np.zeros(len(costs))
-    for size in sorted(sizes, reverse=True):
-        works[np.argmin((works + size) * costs)] += size
-    return works
+def _lpt_schedule(
+    sizes: Sequence[float], costs: NDArray[np.float64]
+) -> tuple[list[int], NDArray[np.float64]]:
+    """Each job's machine, and each machine's work."""
+    owners, works = [0] * len(sizes), np.zeros(len(costs))
+    for job in sorted(range(len(sizes)), key=sizes.__getitem__, reverse=True):
+        owners[job] = int(np.argmin((works + sizes[job]) * costs))
+        works[owners[job]] += sizes[job]
+    return owners, works
