@@ -16,7 +16,7 @@ from app.service.json_text import to_json
 KEY_VARIABLE = "TRUESPAN_API_KEY"
 
 _PROXY_VARIABLES = "ALL_PROXY, HTTPS_PROXY or HTTP_PROXY"
-_PATIENCE_SECONDS = 90.0
+_RETRY_SECONDS = 90.0
 _PAUSE_SECONDS = 1.0
 _TRANSIENT = (429, 502, 503, 504)
 _REFUSALS = (400, 413, 422)
@@ -41,7 +41,7 @@ class RemoteAuction:
         """The auction's result. Ctrl-C cancels it on the service too."""
         body = to_json(request)
         try:
-            state = self._submit(body, _PATIENCE_SECONDS)
+            state = self._submit(body, _RETRY_SECONDS)
             while state["status"] in ("queued", "running"):
                 self._progress.stage(state["status"].capitalize())
                 self._progress.solving(state.get("progress") or 0.0)
@@ -56,23 +56,23 @@ class RemoteAuction:
         return dict(state["result"])
 
     def record(self) -> bytes:
-        return self._send("GET", f"v1/auctions/{self._id}/record", _PATIENCE_SECONDS).content
+        return self._send("GET", f"v1/auctions/{self._id}/record", _RETRY_SECONDS).content
 
-    def _submit(self, body: bytes, patience: float) -> dict[str, Any]:
+    def _submit(self, body: bytes, retry_seconds: float) -> dict[str, Any]:
         headers = {
             "Content-Type": "application/json",
             "Prefer": "respond-async",
             "Idempotency-Key": self._idempotency_key,
         }
         self._progress.stage("Sending")
-        state = self._state(self._send("POST", "v1/auctions", patience, body, headers))
+        state = self._state(self._send("POST", "v1/auctions", retry_seconds, body, headers))
         self._id = state["id"]
         return state
 
     def _poll(self) -> dict[str, Any]:
         asked = time.monotonic()
         path, headers = f"v1/auctions/{self._id}", {"Prefer": f"wait={_PAUSE_SECONDS:.0f}"}
-        state = self._state(self._send("GET", path, _PATIENCE_SECONDS, headers=headers))
+        state = self._state(self._send("GET", path, _RETRY_SECONDS, headers=headers))
         if state["status"] in ("queued", "running"):  # A draining service does not wait.
             time.sleep(max(0.0, asked + _PAUSE_SECONDS - time.monotonic()))
         return state
@@ -83,8 +83,8 @@ class RemoteAuction:
         self._client.timeout = httpx.Timeout(15)
         try:
             if self._id is None:  # The same idempotency key finds the auction, if it was accepted.
-                self._submit(body, patience=0)
-            self._send("POST", f"v1/auctions/{self._id}/cancel", patience=0)
+                self._submit(body, retry_seconds=0)
+            self._send("POST", f"v1/auctions/{self._id}/cancel", retry_seconds=0)
             say(f"auction {self._id} is cancelled")
         except CommandError as error:
             say(f"the auction could not be cancelled: {error}")
@@ -93,12 +93,12 @@ class RemoteAuction:
         self,
         method: str,
         path: str,
-        patience: float,
+        retry_seconds: float,
         body: bytes | None = None,
         headers: dict[str, str] | None = None,
     ) -> httpx.Response:
         """A successful reply. Once the service has been reached, outages are waited out."""
-        deadline = time.monotonic() + patience
+        deadline = time.monotonic() + retry_seconds
         while True:
             pause, was_reached = _PAUSE_SECONDS, self._may_have_arrived
             self._may_have_arrived = True

@@ -150,5 +150,5 @@ def test_an_outage_is_waited_out_but_not_for_ever(truespan, faulty_server, monke
     line = f"run auction.json --url {faulty_server.url}"
     assert "The buyer pays" in truespan(line).stdout
     outage += [503] * 1000
-    monkeypatch.setattr(remote, "_PATIENCE_SECONDS", 0.05)
+    monkeypatch.setattr(remote, "_RETRY_SECONDS", 0.05)
     assert "answered 503: Try later." in truespan(line, exit_code=1).stderr

@@ -206,7 +206,9 @@ def test_golden_records_verify_with_and_without_the_planner(path, monkeypatch):
 
     record = read_record(json.loads(path.read_text()))
     assert check_record(record).differences == []
+    # A later release has a planner of another version, which may refuse the auction.
     monkeypatch.setattr(core, "plan", refuse)
+    monkeypatch.setattr("app.service.records.format.PLANNER_VERSION", record.planner_version + 1)
     replayed = check_record(record)
     assert (replayed.plan, replayed.differences) == ("replayed", [])
 

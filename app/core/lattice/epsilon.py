@@ -10,9 +10,10 @@ from fractions import Fraction
 import numpy as np
 
 from app.core.lattice import proofs
-from app.core.lattice.recipe import MAX_CHAINS, LatticeSpec, size_classes, state_limit
+from app.core.lattice.recipe import LatticeSpec, size_classes, state_limit
 from app.core.objectives import is_bottleneck
 from app.core.search.chains import ChainSpec
+from app.core.search.stored_chains import MAX_CHAINS
 from app.core.search.sums.cost import operations_for_chains
 from app.core.topology import PlanRequest
 

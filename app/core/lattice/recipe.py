@@ -15,26 +15,23 @@ from app.core.numbers import MAX_TOTAL_WORK, Ints
 from app.core.objectives import is_bottleneck
 from app.core.search.bottleneck.windows import SequenceSpec, bundles_of
 from app.core.search.chains import ChainSpec
-from app.core.search.stored_chains import is_chain
+from app.core.search.stored_chains import MAX_CHAINS, MAX_ENTRIES, is_chain
 from app.core.topology import PlanRequest
 
 LatticeSpec: TypeAlias = tuple[ChainSpec, ...]
 """One lattice's chains, from the largest jobs to the smallest."""
 
-MAX_CHAINS = 24
 _MAX_CLASSES = MAX_CHAINS - 8  # The others are kept for a medium chain and seven of a body.
 _MAX_LATTICES = 3
 _MAX_SEQUENCES = 24
 _MAX_WINDOW = 20
-# The most states, and states times bidders, that a plan may need. Stored plans must still fit, so
-# both may only rise.
+# Stored plans must still fit, so this may only rise.
 _MAX_STATES = 1_000_000
-_MAX_ENTRIES = 60_000_000
 
 
 def state_limit(bidder_count: int) -> int:
     """The most states that a lattice may have for a sum, or rows for makespan and cover."""
-    return min(_MAX_STATES, _MAX_ENTRIES // bidder_count)
+    return min(_MAX_STATES, MAX_ENTRIES // bidder_count)
 
 
 def size_classes(sizes: Ints, spread: Fraction) -> LatticeSpec | None:

@@ -24,7 +24,7 @@ from app.core.search.chains import (
     make_chains,
     states_of,
 )
-from app.core.search.stored_chains import is_chain
+from app.core.search.stored_chains import MAX_CHAINS, is_chain
 from app.core.topology import Plan, PlanRequest, Topology
 
 
@@ -97,11 +97,11 @@ def run(topology: Topology, market: Market, progress: Progress, threads: int) ->
 def _chains(sizes: Ints, bidder_count: int, recipe: dict[str, Any]) -> list[Chain]:
     """The chains of a recipe, which is not trusted to be well formed."""
     if not recipe:
-        if len(np.unique(sizes)) > planner.MOST_CHAINS:
+        if len(np.unique(sizes)) > MAX_CHAINS:
             raise LatticeTooLargeError
         return chain_per_size(sizes)
     stored = recipe.get("chains")
-    is_list = len(recipe) == 1 and isinstance(stored, list) and len(stored) <= planner.MOST_CHAINS
+    is_list = len(recipe) == 1 and isinstance(stored, list) and len(stored) <= MAX_CHAINS
     if not is_list or not all(map(is_chain, recipe["chains"])):
         raise InputError("plan.recipe", "must hold only `chains`, a list of valid chains")
     specs = [ChainSpec(**chain) for chain in recipe["chains"]]

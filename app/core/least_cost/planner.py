@@ -24,27 +24,30 @@ from app.core.search.chains import (
     make_chains,
     states_of,
 )
+from app.core.search.stored_chains import MAX_CHAINS, MAX_ENTRIES
 from app.core.topology import PlanRequest
 
-# What a stored plan may need. Old plans must still fit, so these may only rise.
-MOST_CHAINS = 24
+# Stored plans must still fit, so this may only rise.
 _MOST_STATES = 2**18
-_MOST_ENTRIES = 60_000_000
 
-_EFFORTS = {"fast": 1 / 4, "balanced": 1.0, "best": 3.0}
+_EFFORT_SCALES = {"fast": 1 / 4, "balanced": 1.0, "best": 3.0}
+"""Each multiplies the budget of states, and with it the time."""
 _EXACT_STATES = 2**16
+"""Up to this many, `auto` searches every schedule. That takes in 16 distinct sizes."""
 _LATTICE_STATES = 40_000
+"""The usual budget. On 50 x 20, more states cost time and hardly lowered the gap."""
 _GIANT_SHARE = 0.7
 """A giant is above this share of a bidder's mean work, and above three times the mean size."""
 _STATES_PER_GIANT = 250
 """Per bidder, and for each state of the giants' chains. Fewer favours the giants over the rest."""
-_STEPS_PER_BIDDER = 30
+_BUNDLES_PER_BIDDER = 30
 """Bundles stay below a bidder's mean work over this. Fewer save states, and fill less well."""
 _MOST_PACED = 8
+"""The most chains that keep pace. Each multiplies the states, and leaves less for the slack."""
 
 
 def most_states(bidder_count: int) -> int:
-    return max(4, min(_MOST_STATES, _MOST_ENTRIES // bidder_count))
+    return max(4, min(_MOST_STATES, MAX_ENTRIES // bidder_count))
 
 
 def exact_can_finish(request: PlanRequest) -> bool:
@@ -74,12 +77,12 @@ def choose_chains(request: PlanRequest) -> list[ChainSpec]:
 
     single = _single_chain(sizes, budget)
     shares = np.diff(make_chains(sizes, bidders, single)[0].work) / sizes.sum()
-    if shares @ shares < 2 / budget:  # Its steps are nearly as fine as the budget allows.
+    if shares @ shares < 2 / budget:  # Its bundles are nearly as fine as the budget allows.
         return single
 
     giants = _giant_chains(sizes, bidders, budget)
     rest = sizes[: len(sizes) - sum(chain.jobs for chain in giants)]
-    grain = int(rest.sum()) // (_STEPS_PER_BIDDER * bidders)
+    grain = int(rest.sum()) // (_BUNDLES_PER_BIDDER * bidders)
     # With few jobs for each bidder, every size needs choices. With many, only the large ones do.
     power = 0.4 if len(rest) <= 8 * bidders else 0.9
     for count in range(min(_MOST_PACED, len(rest)), 0, -1):
@@ -92,16 +95,16 @@ def choose_chains(request: PlanRequest) -> list[ChainSpec]:
 
 def _budget(request: PlanRequest, usual: int) -> int:
     """States. Their product with the bidders, which sets the time, grows with the auction."""
-    bidders, effort = request.bidder_count, _EFFORTS[request.options.effort]
+    bidders, scale = request.bidder_count, _EFFORT_SCALES[request.options.effort]
     jobs = len(request.sizes)
     entries = max(2_000_000, 320 * jobs, 12_000 * bidders)
-    states = effort * min(max(usual, 0.64 * jobs), entries / bidders)
+    states = scale * min(max(usual, 0.64 * jobs), entries / bidders)
     return min(int(states), most_states(bidders))
 
 
 def _exact_states(sizes: Ints) -> float:
     counts: list[int] = np.unique(sizes, return_counts=True)[1].tolist()
-    return math.prod(count + 1 for count in counts) if len(counts) <= MOST_CHAINS else math.inf
+    return math.prod(count + 1 for count in counts) if len(counts) <= MAX_CHAINS else math.inf
 
 
 def _single_chain(sizes: Ints, budget: int) -> list[ChainSpec]:

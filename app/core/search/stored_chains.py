@@ -1,9 +1,14 @@
-"""Checks a chain as a record stores it, which is not trusted to be well formed."""
+"""Chains as a record stores them, which is not trusted to be well formed, and their limits."""
 
 from typing import Any, get_args, get_type_hints
 
 from app.core.numbers import MAX_TOTAL_WORK
 from app.core.search.chains import ChainSpec
+
+# What a stored plan may need. Old plans must still fit, so both may only rise.
+MAX_CHAINS = 24
+MAX_ENTRIES = 60_000_000
+"""States times bidders. A search keeps a few numbers for each, so this bounds its memory."""
 
 _ORDERS = get_args(get_type_hints(ChainSpec)["order"])
 

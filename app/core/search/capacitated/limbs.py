@@ -75,11 +75,11 @@ def ascending(vector: Ints) -> Ints:
     words >>= shift
     tied = np.flatnonzero(words[1:] == words[:-1])
     left, right = order[tied], order[tied + 1]
-    unsettled = tied[(vector.take(left, axis=1) != vector.take(right, axis=1)).any(axis=0)]
-    if len(unsettled):
+    undecided = tied[(vector.take(left, axis=1) != vector.take(right, axis=1)).any(axis=0)]
+    if len(undecided):
         is_mixed = np.zeros(count + 1, np.bool_)
         runs = np.cumsum(np.append(0, words[1:] != words[:-1]))
-        is_mixed[runs[unsettled]] = True
+        is_mixed[runs[undecided]] = True
         places = np.flatnonzero(is_mixed[runs])
         order[places] = order[places][np.lexsort(vector.take(order[places], axis=1)[::-1])]
     return order

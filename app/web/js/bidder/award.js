@@ -52,7 +52,7 @@ export function awardPanels(award, round, link, signal) {
         award.work > 0 ? `${price(award.payment / award.work)} per ${unit}` : "No work, no pay",
       ],
       ["Your cost", money(award.load), `At your bid of ${price(costOf(round.bid))} per ${unit}`],
-      ["Your profit", money(gainOf(award)), "Payment less cost"],
+      ["Your profit", money(gainOf(award)), `Payment${award.payable == null ? "" : ", rounded up,"} less cost`],
     ),
     card(
       ["Why you got this", save],
