@@ -46,16 +46,19 @@ class _Layout(NamedTuple):
     """Its part of the budget. Only sequences that suit the bids cost much, so parts may overlap."""
     is_linear: bool = False
     """Whether the costs rise by equal amounts, and not by equal factors."""
+    fineness: int = 1
+    """Divides the grain. Under a wide spread, dear seats have far less than the usual share."""
 
 
 # The layouts are those that gained the most on several hundred random auctions. A sequence for a
 # narrow spread fails early under a wide one, so it can afford a wider window.
-_MIXED = (_Layout(4, True, 1.6), _Layout(60, True, 0.25))
+_MIXED = (_Layout(4, True, 2.4), _Layout(80, True, 0.9, fineness=2))
 # Where dear seats hold a job or two each, little mixing is left, and sequences must differ in
 # another way.
 _BY_SEAT = (
-    *(_Layout(spread, False, 0.25) for spread in (100, 15, 4, 1.5, 7)),
-    *(_Layout(spread, False, 0.05) for spread in (1.2, 2, 3, 10, 40, 400)),
+    *(_Layout(spread, False, 0.25) for spread in (100, 15, 4, 1.5, 7, 40)),
+    *(_Layout(spread, False, 0.05) for spread in (1.2, 2, 3, 10)),
+    _Layout(400, False, 0.15),
     *(_Layout(spread, False, 0.15, is_linear=True) for spread in (4, 12, 40, 200)),
 )
 _MORE_MIXED = (_Layout(15, True, 0.05), _Layout(60, True, 0.15, is_linear=True))
@@ -65,28 +68,32 @@ def sequences_for(request: PlanRequest, budget: float) -> list[SequenceSpec]:
     """Sequences on which any auction takes about `budget` operations at most."""
     sizes, seats = request.sizes, request.bidder_count
     is_cover = request.options.objective.kind == "cover"
-    grain = int(usual_share(request) / _BUNDLES_PER_SHARE)
-    if is_cover and len(sizes) <= _BUNDLES_PER_SHARE * seats:
-        grain = 0  # The smallest job may be all that a dear bidder needs.
-    bundles = np.diff(bundles_of(sizes, grain).work)
-    if seats * len(bundles) > _MAX_SEATS_TIMES_BUNDLES:
+    # With few jobs, the smallest may be all that a dear bidder needs for cover.
+    is_unbundled = is_cover and len(sizes) <= _BUNDLES_PER_SHARE * seats
+    grain = 0 if is_unbundled else int(usual_share(request) / _BUNDLES_PER_SHARE)
+    count = bundles_of(sizes, grain).length
+    if seats * count > _MAX_SEATS_TIMES_BUNDLES:
         return []
+    layouts = list(_MIXED)
+    if count <= (_BUNDLES_PER_SHARE if is_cover else 3) * seats:
+        layouts += [*_BY_SEAT, *_MORE_MIXED]
 
-    def window(part: float) -> int:
-        states = (budget * part / (_OPERATIONS_FACTOR * seats**1.5)) ** 0.8
-        # Two cheap bidders among far dearer ones have a step for nearly every state.
-        states = min(states, _STATES_PER_ROOT * math.sqrt(budget), state_limit(seats))
-        return max(1, min((int(states) // (len(bundles) + 1)).bit_length(), _MAX_WINDOW))
-
-    layouts = [layout._replace(part=2 * layout.part) for layout in _MIXED]
-    if len(bundles) <= (_BUNDLES_PER_SHARE if is_cover else 3) * seats:
-        layouts = [*_MIXED, *_BY_SEAT, *_MORE_MIXED]
-    windows: dict[tuple[int, ...], int] = {}
+    distinct: dict[tuple[int, ...], SequenceSpec] = {}
     for layout in layouts:
+        own_grain = grain // layout.fineness
+        bundles = np.diff(bundles_of(sizes, own_grain).work)
         order = _order(bundles, seats, layout, is_cover)
-        windows.setdefault(order, min(window(layout.part), len(bundles)))
-    sequences = [SequenceSpec(grain, order, window) for order, window in windows.items()]
+        window = _window(len(bundles), seats, budget, layout.part)
+        distinct.setdefault(order, SequenceSpec(own_grain, order, window))
+    sequences = list(distinct.values())
     return within_budget(request, sequences, budget) if is_cover else sequences
+
+
+def _window(bundle_count: int, seats: int, budget: float, part: float) -> int:
+    states = (budget * part / (_OPERATIONS_FACTOR * seats**1.5)) ** 0.8
+    # Two cheap bidders among far dearer ones have a step for nearly every state.
+    states = min(states, _STATES_PER_ROOT * math.sqrt(budget), state_limit(seats))
+    return max(1, min((int(states) // (bundle_count + 1)).bit_length(), _MAX_WINDOW, bundle_count))
 
 
 def _order(bundles: Ints, seats: int, layout: _Layout, is_cover: bool) -> tuple[int, ...]:
