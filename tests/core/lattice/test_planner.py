@@ -4,6 +4,7 @@ import re
 import pytest
 
 from app.core import (
+    Convex,
     InputError,
     Options,
     Plan,
@@ -39,6 +40,13 @@ def test_the_plan_is_the_same_whatever_the_bids():
 def test_ten_jobs_a_bidder_come_close_to_the_bound(name, gap):
     auction = auction_of(uniform(200), costs_for(20, 1), Options(OBJECTIVES[name]), reserve=400)
     assert solve(auction).certified_ratio <= 1 + gap
+
+
+def test_ten_jobs_a_bidder_come_close_to_the_bound_of_a_convex_sum():
+    sizes, costs = uniform(200), costs_for(20, 1)
+    kink = round(0.7 * sum(sizes) / sum(1 / cost for cost in costs))
+    objective = Convex([(0, 0), (kink, kink), (2 * kink, 4 * kink), (3 * kink, 12 * kink)])
+    assert solve(auction_of(sizes, costs, Options(objective))).certified_ratio <= 1.002
 
 
 def test_more_effort_buys_a_smaller_gap():

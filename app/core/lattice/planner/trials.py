@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from app.core.lattice.planner.budgets import budget_for
 from app.core.lattice.planner.made_up_bids import Sample
 from app.core.lattice.recipe import LatticeSpec, state_limit
-from app.core.objectives import is_bottleneck
+from app.core.objectives import Convex, is_bottleneck
 from app.core.search.bottleneck.curves import Winner, optimum
 from app.core.search.bottleneck.id_order import IdOrder
 from app.core.search.bottleneck.loads import Costs, Load
@@ -24,7 +25,7 @@ from app.core.search.bottleneck.thresholds import (
 from app.core.search.bottleneck.union import NOBODY, Range, Search, Union, price_order
 from app.core.search.chains import Cutting, LatticeTooLargeError, make_chains
 from app.core.search.sums.cost import operations_for_layout
-from app.core.search.sums.layout import make_layout
+from app.core.search.sums.layout import Layout, make_layout
 from app.core.topology import PlanRequest
 
 # Steps walked on a curve to estimate its cost. More would make planning slower than it gains.
@@ -38,6 +39,14 @@ _LEAST_PER_ROW = 20_000
 _REFUTED_PER_BIDDER = 100
 # A trial keeps to this part of what a stored plan may need, which holds its memory near 100 MB.
 _PART_OF_STATE_LIMIT = 8
+# Under `convex` on small jobs, the usual auction costs about this part of the estimate, which is
+# for equal bids. Scoring by the estimate itself left gaps five times as wide on 200 x 20.
+_CONVEX_PART = 0.1
+# The estimate may then be this many times the ceiling: without, and with, the curves' extra steps
+# under equal bids. Those steps were seen to cost a sixth to a third of their estimate on such jobs.
+_CONVEX_CEILINGS = (2.5, 12)
+# Neither holds for sizes with many digits, whose steps do cost what is estimated.
+_SHORT_TOTAL = 2**28
 
 
 class Rival(NamedTuple):
@@ -96,7 +105,7 @@ class Trial:
         limit = state_limit(max(bidders, 64)) // _PART_OF_STATE_LIMIT
         limit = min(limit, 1000 + int(self._ceiling / _LEAST_PER_ROW))
         if self._is_sum:
-            self.operations = operations_for_layout(request, make_layout(chains, limit))
+            self.operations = _operations_for_sum(request, make_layout(chains, limit))
             if self.operations > self._ceiling:
                 return []
         unions = []
@@ -143,6 +152,16 @@ class Trial:
             counted[1] += self._ceiling / 8
             self.operations = max(self.operations, _curves_cost(search, costs, winner, spent))
         return _loss(search, costs, winner.threshold)
+
+
+def _operations_for_sum(request: PlanRequest, layout: Layout) -> float:
+    budget, worst = budget_for(request), operations_for_layout(request, layout)
+    is_convex = isinstance(request.options.objective, Convex)
+    if budget.lumpiness or not is_convex or request.sizes.sum() > _SHORT_TOTAL:
+        return worst
+    edges = operations_for_layout(request, layout, may_be_equal=False)
+    most_edges, most = (times * budget.ceiling for times in _CONVEX_CEILINGS)
+    return _CONVEX_PART * edges if edges <= most_edges and worst <= most else math.inf
 
 
 def _loss(search: Search, costs: Costs, threshold: Load) -> float:

@@ -59,8 +59,10 @@ def operations_for_chains(request: PlanRequest, lengths: Sequence[int]) -> float
     return _operations(request, _Size(math.prod(free), pairs, body, 0, max(lengths), bool(free)))
 
 
-def operations_for_layout(request: PlanRequest, layout: Layout) -> float:
-    """The cost on a lattice that is built."""
+def operations_for_layout(
+    request: PlanRequest, layout: Layout, *, may_be_equal: bool = True
+) -> float:
+    """The cost on a lattice that is built. Unless bids `may_be_equal`, convex curves are short."""
     groups, body = layout.groups, layout.body
     works = np.sort(np.add.outer(groups.work, body.work), axis=None)
     size = _Size(
@@ -71,17 +73,17 @@ def operations_for_layout(request: PlanRequest, layout: Layout) -> float:
         longest=int(max(part.positions.max(initial=0) for part in (groups, body))),
         twins=float(np.mean(np.diff(works) <= works[-1] >> _DROWNING_BITS)),
     )
-    return _operations(request, size)
+    return _operations(request, size, may_be_equal)
 
 
-def _operations(request: PlanRequest, size: _Size) -> float:
+def _operations(request: PlanRequest, size: _Size, may_be_equal: bool = True) -> float:
     states, body, per_edge = size.groups * size.body, size.body, _per_edge(request, size.twins)
     tried = size.pairs * (body * min(body / 2 + 1, math.log2(body) + 2) + size.beyond)
     labels = 2 * request.bidder_count * (tried * per_edge + states * _PER_LABEL)
     # A bidder tries only edges up to its own work, so all bidders together try each about once.
     fronts = states * states + size.pairs * body * (body + 1) / 2 * per_edge
     steps, objective = 2 * states, request.options.objective
-    if not isinstance(objective, LpNorm) and size.longest <= _LONG_CHAIN:
+    if may_be_equal and not isinstance(objective, LpNorm) and size.longest <= _LONG_CHAIN:
         steps = max(steps, math.sqrt(size.pairs * size.groups) * body * body / 8)
     if isinstance(objective, LpNorm) and objective.p > DENSE_P:
         fronts += 2 * size.longest * request.bidder_count * _PER_SPARSE_TERM
