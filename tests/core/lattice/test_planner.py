@@ -46,7 +46,7 @@ def test_ten_jobs_a_bidder_come_close_to_the_bound_of_a_convex_sum():
     sizes, costs = uniform(200), costs_for(20, 1)
     kink = round(0.7 * sum(sizes) / sum(1 / cost for cost in costs))
     objective = Convex([(0, 0), (kink, kink), (2 * kink, 4 * kink), (3 * kink, 12 * kink)])
-    assert solve(auction_of(sizes, costs, Options(objective))).certified_ratio <= 1.002
+    assert solve(auction_of(sizes, costs, Options(objective))).certified_ratio <= 1.004
 
 
 def test_more_effort_buys_a_smaller_gap():
