@@ -20,7 +20,7 @@ MECHANISM_VERSION = 1
 # certificate. Records name theirs.
 PLANNER_VERSION = 2
 # Raise this when a plan's arrays get other names or contents. It only empties the caches.
-_ARRAYS_VERSION = 2
+_ARRAYS_VERSION = 3
 
 Engine: TypeAlias = Literal["auto", "exact", "lattice", "ptas"]
 Effort: TypeAlias = Literal["fast", "balanced", "best"]

@@ -72,7 +72,10 @@ def draw_sequence(rng, sizes, widest):
     order = list(range(bundles_of(sizes, grain).length))
     if rng.random() < 0.7:
         rng.shuffle(order)
-    return SequenceSpec(grain, tuple(order), rng.randint(1, widest))
+    windows = [rng.randint(1, widest)]
+    for _ in order[1:]:
+        windows.append(max(windows[-1] - 1, rng.randint(1, widest)))
+    return SequenceSpec(grain, tuple(order), tuple(windows))
 
 
 def draw_topology(rng, request, has_sequences=False):

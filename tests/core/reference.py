@@ -72,8 +72,8 @@ def sequence_paths(sizes, bidder_count, sequence):
     chain = make_chains(sizes, 1, [ChainSpec(len(sizes), "sorted", sequence["grain"])])[0]
     bundles = [int(chain.work[at + 1] - chain.work[at]) for at in sequence["order"]]
     places, states = range(len(bundles)), {}
-    for first in range(len(bundles) + 1):
-        window = places[first + 1 : first + sequence["window"]]
+    for first, width in enumerate([*sequence["windows"], 1]):
+        window = places[first + 1 : first + width]
         for chosen in product((False, True), repeat=len(window)):
             ahead = list(compress(window, chosen))
             taken = frozenset([*range(first), *ahead])

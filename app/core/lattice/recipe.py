@@ -6,6 +6,7 @@ those two, `sequences` may list price-ordered ranges, which go before them in th
 
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -52,7 +53,10 @@ def write_recipe(
 ) -> dict[str, Any]:
     recipe: dict[str, Any] = {"lattices": [[chain._asdict() for chain in one] for one in lattices]}
     if sequences:
-        recipe["sequences"] = [one._asdict() | {"order": list(one.order)} for one in sequences]
+        recipe["sequences"] = [
+            {"grain": grain, "order": list(order), "windows": list(windows)}
+            for grain, order, windows in sequences
+        ]
     return recipe
 
 
@@ -81,17 +85,22 @@ def read_sequences(request: PlanRequest, stored: dict[str, Any]) -> list[Sequenc
         raise InputError("plan.recipe", f"may hold at most {most} `sequences`, in a list")
     if not all(_is_sequence(request.sizes, sequence) for sequence in sequences):
         raise InputError("plan.recipe", "has a sequence that does not hold each bundle once")
-    return [SequenceSpec(**one | {"order": tuple(one["order"])}) for one in sequences]
+    return [
+        SequenceSpec(one["grain"], tuple(one["order"]), tuple(one["windows"])) for one in sequences
+    ]
 
 
 def _is_sequence(sizes: Ints, sequence: Any) -> bool:
     if not isinstance(sequence, dict) or set(sequence) != set(SequenceSpec._fields):
         return False
-    grain, order, window = sequence["grain"], sequence["order"], sequence["window"]
+    grain, order, windows = sequence["grain"], sequence["order"], sequence["windows"]
     return (
         isinstance(order, list)
-        and all(type(number) is int for number in (grain, window, *order))
+        and isinstance(windows, list)
+        and all(type(number) is int for number in (grain, *windows, *order))
         and 0 <= grain <= MAX_TOTAL_WORK
-        and 1 <= window <= _MAX_WINDOW
+        and len(windows) == len(order)
+        and all(1 <= window <= _MAX_WINDOW for window in windows)
+        and all(later >= earlier - 1 for earlier, later in pairwise(windows))
         and sorted(order) == list(range(bundles_of(sizes, grain).length))
     )

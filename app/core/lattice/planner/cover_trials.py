@@ -7,13 +7,16 @@ with the sizes, which no formula that was tried could follow, so it is counted o
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from app.core.lattice.planner.made_up_bids import Sample, extreme_bids
+from app.core.lattice.planner.widths import state_count, windows_for
 from app.core.lattice.recipe import state_limit
 from app.core.search.bottleneck.curves import optimum
 from app.core.search.bottleneck.price_order import PriceOrder
 from app.core.search.bottleneck.thresholds import AllowanceSpentError
 from app.core.search.bottleneck.union import Union, price_order
-from app.core.search.bottleneck.windows import SequenceSpec, make_windows
+from app.core.search.bottleneck.windows import SequenceSpec, bundles_of, make_windows
 from app.core.topology import PlanRequest
 
 # A bidder's curve starts from an optimum of its own. On the slowest auctions found, the whole curve
@@ -22,23 +25,28 @@ _OPTIMA_PER_CURVE = 4
 # Each sequence may take this part of what the earlier ones have left. With more, the later layouts
 # get nothing; with less, every window is too narrow.
 _PART = 0.25
-# A window of 1 holds hardly more than one schedule. Above 6, the curves of a dozen bidders have so
-# many steps that an optimum's cost no longer foretells theirs.
-_WINDOWS = range(6, 1, -1)
+# With fewer states per bundle, a range holds hardly more than one schedule. With more, the curves
+# of a dozen bidders have so many steps that an optimum's cost no longer foretells theirs.
+_STATES_PER_BUNDLE = (64, 32, 16, 8, 4, 2)
 
 
 def within_budget(
     request: PlanRequest, sequences: Sequence[SequenceSpec], budget: float
 ) -> list[SequenceSpec]:
-    """The sequences, in order, each with the widest window that it can afford, if any."""
-    samples, kept, widest = extreme_bids(request.bidder_count), [], _WINDOWS[0]
+    """The sequences, in order, each with the most states that it can afford, if any."""
+    samples, kept, most = extreme_bids(request.bidder_count), [], _STATES_PER_BUNDLE[0]
     for sequence in sequences:
-        for window in range(min(widest, sequence.window), _WINDOWS[-1] - 1, -1):
-            narrowed = sequence._replace(window=window)
+        bundles = np.diff(bundles_of(request.sizes, sequence.grain).work)[list(sequence.order)]
+        planned = state_count(np.array(sequence.windows))
+        for each in (each for each in _STATES_PER_BUNDLE if each <= most):
+            if each * len(bundles) > 2 * planned:
+                continue
+            states = min(planned, each * len(bundles))
+            narrowed = sequence._replace(windows=windows_for(bundles, states))
             operations = _operations(request, narrowed, samples, _PART * budget)
             if operations <= _PART * budget:
                 kept.append(narrowed)
-                budget, widest = budget - operations, min(window + 1, _WINDOWS[0])
+                budget, most = budget - operations, 2 * each
                 break
     return kept
 

@@ -1,4 +1,4 @@
-"""Chooses the price-ordered ranges of a plan: a few sequences, and their windows.
+"""Chooses the price-ordered ranges of a plan: the sequences, and their windows.
 
 One sequence suits one spread of costs, so the union holds several, each laid out along a schedule
 for made-up costs of that spread. Their size is set by a formula for the dearest auction that was
@@ -15,18 +15,20 @@ import numpy as np
 
 from app.core.lattice.planner.cover_trials import within_budget
 from app.core.lattice.planner.shapes import usual_share
+from app.core.lattice.planner.widths import windows_for
 from app.core.lattice.recipe import state_limit
 from app.core.numbers import Ints
 from app.core.search.bottleneck.windows import SequenceSpec, bundles_of
 from app.core.topology import PlanRequest
 
-# Small jobs are bundled up to this part of a share. Finer bundles need a wider window to reach as
-# far, which costs more than their precision gains.
-_BUNDLES_PER_SHARE = 8
+# Small jobs are bundled up to a part of a share: the finest of these that leaves each bundle
+# `_STATES_PER_BUNDLE`. Under a wide spread, dear seats have far less than the usual share.
+_BUNDLES_PER_SHARE = (24, 16, 8)
+_STATES_PER_BUNDLE = 8
+# Up to this many for each seat, bundles count as few.
+_FEW, _FEW_FOR_COVER = 4, 8
 # Below this many seats times bundles. Above, the steps at which bidders pass rivals cost too much.
 _MAX_SEATS_TIMES_BUNDLES = 5_000_000
-# A wider window doubles the states, and few jobs on few bidders are then better served by `exact`.
-_MAX_WINDOW = 12
 # An auction's operations per seats^1.5 x states^1.25, fitted to the dearest that were found.
 _OPERATIONS_FACTOR = 25
 # The most states per square root of the operations, fitted to costs that spread by 10^6.
@@ -42,58 +44,59 @@ class _Layout(NamedTuple):
     """The ratio between the dearest and the cheapest made-up cost."""
     is_mixed: bool
     """Whether sizes are mixed along the sequence, or each seat's own jobs stand together."""
-    part: float
-    """Its part of the budget. Only sequences that suit the bids cost much, so parts may overlap."""
+    scale: float
+    """Multiplies its states. Only sequences that suit the bids cost much, so it may exceed 1."""
     is_linear: bool = False
     """Whether the costs rise by equal amounts, and not by equal factors."""
-    fineness: int = 1
-    """Divides the grain. Under a wide spread, dear seats have far less than the usual share."""
 
 
-# The layouts are those that gained the most on several hundred random auctions. A sequence for a
-# narrow spread fails early under a wide one, so it can afford a wider window.
-_MIXED = (_Layout(4, True, 2.4), _Layout(80, True, 0.9, fineness=2))
-# Where dear seats hold a job or two each, little mixing is left, and sequences must differ in
-# another way.
-_BY_SEAT = (
-    *(_Layout(spread, False, 0.25) for spread in (100, 15, 4, 1.5, 7, 40)),
-    *(_Layout(spread, False, 0.05) for spread in (1.2, 2, 3, 10)),
-    _Layout(400, False, 0.15),
-    *(_Layout(spread, False, 0.15, is_linear=True) for spread in (4, 12, 40, 200)),
+# The layouts are those that gained the most on several hundred random auctions.
+_MIXED = (_Layout(4, True, 2), _Layout(100, True, 2), _Layout(15, True, 1), _Layout(1.3, True, 0.5))
+# Where seats hold a few bundles each, little mixing is left, and any one sequence suits the bids
+# by chance. Many narrow ones then miss less often than a few wide ones.
+_FOR_FEW_BUNDLES = (
+    *(_Layout(spread, False, 0.4) for spread in (100, 4, 2.5)),
+    *(_Layout(spread, False, 0.25) for spread in (15, 1.5, 7, 40)),
+    *(_Layout(spread, False, 0.15) for spread in (1.2, 2, 3, 10, 400)),
+    *(_Layout(spread, False, 0.25, is_linear=True) for spread in (2.5, 4, 12, 40, 200)),
+    _Layout(2.3, True, 0.5),
+    *(_Layout(spread, True, 0.25, is_linear=True) for spread in (12, 60)),
 )
-_MORE_MIXED = (_Layout(15, True, 0.05), _Layout(60, True, 0.15, is_linear=True))
 
 
 def sequences_for(request: PlanRequest, budget: float) -> list[SequenceSpec]:
     """Sequences on which any auction takes about `budget` operations at most."""
-    sizes, seats = request.sizes, request.bidder_count
-    is_cover = request.options.objective.kind == "cover"
-    # With few jobs, the smallest may be all that a dear bidder needs for cover.
-    is_unbundled = is_cover and len(sizes) <= _BUNDLES_PER_SHARE * seats
-    grain = 0 if is_unbundled else int(usual_share(request) / _BUNDLES_PER_SHARE)
-    count = bundles_of(sizes, grain).length
-    if seats * count > _MAX_SEATS_TIMES_BUNDLES:
+    seats, is_cover = request.bidder_count, request.options.objective.kind == "cover"
+    states = (budget / (_OPERATIONS_FACTOR * seats**1.5)) ** 0.8
+    # Two cheap bidders among far dearer ones have a step for nearly every state.
+    states = min(states, _STATES_PER_ROOT * math.sqrt(budget))
+    grain = _grain(request, states)
+    bundles = np.diff(bundles_of(request.sizes, grain).work)
+    if seats * len(bundles) > _MAX_SEATS_TIMES_BUNDLES:
         return []
     layouts = list(_MIXED)
-    if count <= (_BUNDLES_PER_SHARE if is_cover else 3) * seats:
-        layouts += [*_BY_SEAT, *_MORE_MIXED]
+    if len(bundles) <= (_FEW_FOR_COVER if is_cover else _FEW) * seats:
+        layouts += _FOR_FEW_BUNDLES
 
     distinct: dict[tuple[int, ...], SequenceSpec] = {}
     for layout in layouts:
-        own_grain = grain // layout.fineness
-        bundles = np.diff(bundles_of(sizes, own_grain).work)
         order = _order(bundles, seats, layout, is_cover)
-        window = _window(len(bundles), seats, budget, layout.part)
-        distinct.setdefault(order, SequenceSpec(own_grain, order, window))
+        own_states = min(int(states * layout.scale), state_limit(seats))
+        windows = windows_for(bundles[list(order)], own_states)
+        distinct.setdefault(order, SequenceSpec(grain, order, windows))
     sequences = list(distinct.values())
     return within_budget(request, sequences, budget) if is_cover else sequences
 
 
-def _window(bundle_count: int, seats: int, budget: float, part: float) -> int:
-    states = (budget * part / (_OPERATIONS_FACTOR * seats**1.5)) ** 0.8
-    # Two cheap bidders among far dearer ones have a step for nearly every state.
-    states = min(states, _STATES_PER_ROOT * math.sqrt(budget), state_limit(seats))
-    return max(1, min((int(states) // (bundle_count + 1)).bit_length(), _MAX_WINDOW, bundle_count))
+def _grain(request: PlanRequest, states: float) -> int:
+    sizes, is_cover = request.sizes, request.options.objective.kind == "cover"
+    if is_cover and len(sizes) <= _FEW_FOR_COVER * request.bidder_count:
+        return 0  # The smallest job may be all that a dear bidder needs.
+    for parts in _BUNDLES_PER_SHARE:
+        grain = int(usual_share(request) / parts)
+        if bundles_of(sizes, grain).length * _STATES_PER_BUNDLE <= states:
+            break
+    return grain
 
 
 def _order(bundles: Ints, seats: int, layout: _Layout, is_cover: bool) -> tuple[int, ...]:

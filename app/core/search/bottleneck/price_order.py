@@ -7,12 +7,9 @@ first seat on: the most work for the cheapest bidder, then for the next. No bid 
 
 Method. Sorted shares rule out the dominance that `id_order` relies on, so two searches take turns.
 A depth-first search from the first seat tries paths in order, and is quick where limits are loose
-or the largest jobs do not fit. A breadth-first search from the last seat builds layers: for each
-state, the least share with which that seat and the later ones can finish. It is quick where limits
-are tight. The layers prune the depth-first search, which never backtracks once all are exact.
-
-Invariant. A layer built for looser limits holds every state of the exact one, with no larger share.
-So layers outlive their query, and serve until a limit loosens.
+or the largest jobs do not fit. A breadth-first search from the last seat builds `layers`, and is
+quick where limits are tight. The layers prune the depth-first search, which alone gives paths. It
+never backtracks once they are built for the query's exact limits, which is the last resort.
 
 Complexity. At worst seats x states x the words of 64 states that one share spans.
 """
@@ -24,21 +21,37 @@ from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 
 from app.core.compiling import inlined, non_allocating
 from app.core.numbers import Ints
+from app.core.search.bottleneck.layers import (
+    BUILDING,
+    LOWEST,
+    SEARCHING,
+    Layers,
+    adapt_margin,
+    are_empty,
+    extend,
+    restart,
+)
 from app.core.search.bottleneck.lookup import count_at_most
+from app.core.search.bottleneck.seat_bounds import (
+    CAPACITY,
+    COLUMNS,
+    DEMAND,
+    LATER_CAPACITY,
+    LATER_DEMAND,
+    are_within,
+    set_bounds,
+)
 from app.core.search.bottleneck.union import Query
-from app.core.search.bottleneck.windows import WORD, Windows
+from app.core.search.bottleneck.windows import WORD, Windows, states_between
 from app.core.search.pointers import BoundKernel
 
 _FOUND, _NONE, _UNDECIDED = 1, 0, -1
 _MAX_FAILURES = 1 << 16
-# The columns of a seat's bounds: on its share, and on the work taken before it.
-_CAPACITY, _DEMAND, _MOST, _LEAST = range(4)
-# How the two searches share the work. These steer speed alone, and were the quickest on 100 x 40
-# and 200 x 60. The first two are the depth-first search's operations per seat in its first turn,
-# without and with a full set of layers; the third is the other's allowance for each of them.
+# How the two searches share the work. These steer speed alone, and were the quickest on the slowest
+# auctions of 30 x 12 to 200 x 60. The first is the depth-first search's operations per seat in its
+# first turn, and the second is the other's allowance for each of them.
 _FIRST_BUDGET = 100
-_PRUNED_BUDGET = 3000
-_BREADTH_PER_DEPTH = 16
+_BREADTH_PER_DEPTH = 48
 
 
 class PriceOrder(NamedTuple):
@@ -63,35 +76,10 @@ class PriceOrder(NamedTuple):
     def owners(self, path: Ints) -> Ints:
         windows = self.windows
         places = np.arange(windows.first[-1])
-        offsets = (places - windows.first[path[1:], None]).clip(-1, windows.window)
+        offsets = (places - windows.first[path[1:], None]).clip(-1, windows.width.max())
         is_taken = (offsets < 0) | (windows.ahead[path[1:], None] >> offsets.clip(0) & 1 == 1)
         turns: Ints = is_taken.argmax(axis=0)[windows.place_of_job]
         return len(path) - 2 - turns if self.is_cover else turns
-
-
-class Layers(NamedTuple):
-    """The breadth-first search's memory. Layer j is about the states before seat j."""
-
-    alive: Ints
-    """(seats + 1, words): the states from which seat j and the later ones can finish."""
-    share: Ints
-    """(seats + 1, states): for those, the least share that seat j must take."""
-    span: Ints
-    """(seats + 1, 2): the first and the last word of `alive` that may be set."""
-    bounds: Ints
-    """(seats + 1, 4): the seat's bounds when the layer was built."""
-    lowest: Ints
-    """Two numbers: the lowest layer that is built, and the one that was built last."""
-
-    @staticmethod
-    def allocate(seats: int, states: int) -> "Layers":
-        alive = np.zeros((seats + 1, -(-states // WORD)), np.int64)
-        share = np.empty((seats + 1, states), np.int64)
-        span = np.zeros((seats + 1, 2), np.int64)
-        word, bit = divmod(states - 1, WORD)
-        alive[seats, word], share[seats, -1], span[seats] = np.int64(1) << bit, 0, word
-        bounds = np.zeros((seats + 1, 4), np.int64)
-        return Layers(alive, share, span, bounds, np.array([seats, seats]))
 
 
 class Trail(NamedTuple):
@@ -102,11 +90,8 @@ class Trail(NamedTuple):
     found: Ints
     cursor: Ints
     """Per seat: the next state to try."""
-    later_capacity: Ints
-    """Per seat: the sums of the capacities and of the demands from it on, capped near the total."""
-    later_demand: Ints
     bounds: Ints
-    """(seats + 1, 4): each seat's bounds under the query."""
+    """The bounds of the query in hand."""
     failed: Ints
     """(seats, states): the largest first share with which the state is known to fail, or 0."""
     failures: Ints
@@ -114,43 +99,37 @@ class Trail(NamedTuple):
 
     @staticmethod
     def allocate(seats: int, states: int) -> "Trail":
-        shapes = [(seats + 1,)] * 5 + [(seats + 1, 4), (seats, states), (_MAX_FAILURES,)]
+        shapes = [(seats + 1,)] * 3 + [(seats + 1, COLUMNS), (seats, states), (_MAX_FAILURES,)]
         return Trail(*(np.zeros(shape, np.int64) for shape in shapes))
 
 
 def _first_path(pointer: Any) -> bool:
     """Answer the query, and leave the path in the trail."""
     windows, query, layers, trail = pointer[0]
-    seats, work, bounds = len(query.limits), windows.work.values, trail.bounds
-    if not _set_bounds(windows, query, trail):
+    seats, work, ledger = len(query.limits), windows.work.values, layers.ledger
+    if not set_bounds(windows, query, 0.0, trail.bounds):
         return False
 
-    valid = exact = seats  # The lowest layers that may prune, and that need no rebuilding.
-    while valid > layers.lowest[0]:
-        seat, built = valid - 1, layers.bounds
-        extra_capacity = built[seat, _CAPACITY] - bounds[seat, _CAPACITY]
-        extra_demand = bounds[seat, _DEMAND] - built[seat, _DEMAND]
-        extra_most = built[seat, _MOST] - bounds[seat, _MOST]
-        extra_least = bounds[seat, _LEAST] - built[seat, _LEAST]
-        if (extra_capacity | extra_demand | extra_most | extra_least) < 0:
-            break
-        if layers.span[seat, 0] > layers.span[seat, 1]:
-            return False
-        if exact == valid > layers.lowest[1] and extra_capacity == extra_demand == 0:
-            exact = seat
-        valid = seat
-
-    budget, outcome = seats * (_FIRST_BUDGET if valid else _PRUNED_BUDGET), _UNDECIDED
-    while outcome == _UNDECIDED:
-        outcome, spent = _descend(windows, layers, valid, trail, budget if exact else 2**62)
-        allowance = spent + _BREADTH_PER_DEPTH * budget
-        while outcome == _UNDECIDED and exact and spent < allowance:
-            exact -= 1
-            valid = min(valid, exact)
-            layers.lowest[0], layers.lowest[1] = valid, exact
-            spent += _build_layer(windows, bounds, layers, exact)
-            if layers.span[exact, 0] > layers.span[exact, 1]:
-                outcome = _NONE
+    layers_apply = are_within(trail.bounds, layers.bounds)
+    first_budget = seats * _FIRST_BUDGET
+    budget, outcome, restarts = first_budget, _UNDECIDED, 0
+    while outcome == _UNDECIDED and not (layers_apply and are_empty(layers)):
+        valid = ledger[LOWEST] if layers_apply else seats
+        if valid == 0:
+            # Loose layers are kept until searching with them has cost as much as building them.
+            budget = max(first_budget, ledger[BUILDING] - ledger[SEARCHING])
+        is_last_resort = valid == 0 and restarts == 2
+        outcome, spent = _descend(
+            windows, layers, valid, trail, 2**62 if is_last_resort else budget
+        )
+        ledger[SEARCHING] += spent if valid == 0 else 0
+        if outcome == _UNDECIDED:
+            if valid == 0 or not layers_apply:
+                adapt_margin(layers, layers_apply)
+                restarts += 1
+                restart(windows, query, layers, restarts == 2)
+                layers_apply, budget = True, first_budget
+            spent += extend(windows, layers, _BREADTH_PER_DEPTH * budget)
         query.operations[0] += spent
         budget *= 2
 
@@ -167,36 +146,6 @@ def _first_path(pointer: Any) -> bool:
 
 
 @non_allocating
-def _set_bounds(windows: Windows, query: Query, trail: Trail) -> bool:
-    """Fill in the trail's bounds and sums. False if those alone rule out every path.
-
-    Cover's queries list the dearest bidder first, and are read backward.
-    """
-    seats, work, bounds = len(query.limits), windows.work.values, trail.bounds
-    total = work[-1]
-    for seat in range(seats - 1, -1, -1):
-        capacity = total if query.is_cover else query.limits[seat]
-        demand = query.limits[seats - 1 - seat] if query.is_cover else 0
-        bounds[seat, _CAPACITY], bounds[seat, _DEMAND] = capacity, demand
-        trail.later_capacity[seat] = min(total, trail.later_capacity[seat + 1] + capacity)
-        trail.later_demand[seat] = min(total + 1, trail.later_demand[seat + 1] + demand)
-    for seat in range(seats):
-        # Each bound moves on to a state's work, and so leaps the gaps that large jobs leave.
-        most, least = bounds[seat, _MOST], bounds[seat, _LEAST]
-        if most + trail.later_capacity[seat] < total or least + trail.later_demand[seat] > total:
-            return False
-        if query.is_cover:
-            most, least = (
-                total,
-                work[count_at_most(windows.work, least + bounds[seat, _DEMAND] - 1)],
-            )
-        else:
-            most = work[count_at_most(windows.work, most + bounds[seat, _CAPACITY]) - 1]
-        bounds[seat + 1, _MOST], bounds[seat + 1, _LEAST] = most, least
-    return bool(bounds[0, _CAPACITY] >= windows.largest_left[0])
-
-
-@non_allocating
 def _descend(
     windows: Windows, layers: Layers, valid: int, trail: Trail, budget: int
 ) -> tuple[int, int]:
@@ -207,15 +156,15 @@ def _descend(
     """
     work, path, failed, bounds = windows.work.values, trail.path, trail.failed, trail.bounds
     seats, full, total = len(failed), len(work) - 1, work[-1]
-    seat, cap, spent = 0, bounds[0, _CAPACITY], 0
+    seat, cap, spent = 0, bounds[0, CAPACITY], 0
     if valid == 0 and not (layers.alive[0, 0] & 1 and layers.share[0, 0] <= cap):
         return _NONE, spent
-    trail.cursor[0] = count_at_most(windows.work, min(cap, total - trail.later_demand[1])) - 1
+    trail.cursor[0] = count_at_most(windows.work, min(cap, total - bounds[1, LATER_DEMAND])) - 1
     while spent < budget:
         state = path[seat]
         left = total - work[state]
         least = max(
-            max(bounds[seat, _DEMAND], left - trail.later_capacity[seat + 1]),
+            max(bounds[seat, DEMAND], left - bounds[seat + 1, LATER_CAPACITY]),
             max(failed[seat, state], (left - 1) // (seats - seat)) + 1,
         )
         if seat >= valid:
@@ -224,7 +173,9 @@ def _descend(
         word, found = high // WORD, -1
         spent += 40
         while found < 0 and low <= high and word >= low // WORD:
-            bits = _between(word, low, high) & windows.holding_prefix[word, windows.first[state]]
+            bits = (
+                states_between(word, low, high) & windows.holding_prefix[word, windows.first[state]]
+            )
             if seat + 1 >= valid:
                 bits &= layers.alive[seat + 1, word]
             ahead = windows.ahead[state]
@@ -242,13 +193,13 @@ def _descend(
                         path[later + 1] = full
                     return _FOUND, spent
                 share = work[target] - work[state]
-                cap = min(share, bounds[seat + 1, _CAPACITY])
+                cap = min(share, bounds[seat + 1, CAPACITY])
                 if (
                     windows.largest_left[target] <= cap
                     and (seat + 1 < valid or layers.share[seat + 1, target] <= cap)
                     and failed[seat + 1, target] < cap
                 ):
-                    if _room(bounds, trail.later_capacity, seat + 1, share) >= left - share:
+                    if _room(bounds, seat + 1, share) >= left - share:
                         found = target
                     else:
                         bits, high = 0, -1  # A smaller share leaves even less room.
@@ -258,12 +209,12 @@ def _descend(
             trail.cursor[seat] = found - 1
             seat += 1
             path[seat] = found
-            most = min(work[found] + cap, total - trail.later_demand[seat + 1])
+            most = min(work[found] + cap, total - bounds[seat + 1, LATER_DEMAND])
             trail.cursor[seat] = count_at_most(windows.work, most) - 1
         elif seat == 0:
             return _NONE, spent
         else:
-            cap = min(work[state] - work[path[seat - 1]], bounds[seat, _CAPACITY])
+            cap = min(work[state] - work[path[seat - 1]], bounds[seat, CAPACITY])
             if failed[seat, state]:
                 failed[seat, state] = cap
             elif trail.failures[0] + 1 < len(trail.failures):
@@ -275,67 +226,14 @@ def _descend(
 
 
 @inlined
-def _room(bounds: Ints, later_capacity: Ints, seat: int, share: int) -> float:
+def _room(bounds: Ints, seat: int, share: int) -> float:
     """At least the work that the seats from `seat` on can take, with no share above `share`."""
     low, high = seat, len(bounds) - 1
     while low < high:
         middle = (low + high) >> 1
-        if bounds[middle, _CAPACITY] > share:
+        if bounds[middle, CAPACITY] > share:
             low = middle + 1
         else:
             high = middle
-    room: float = float(low - seat) * share + later_capacity[low]
+    room: float = float(low - seat) * share + bounds[low, LATER_CAPACITY]
     return room * (1 + 1e-12)
-
-
-@non_allocating
-def _build_layer(windows: Windows, bounds: Ints, layers: Layers, seat: int) -> int:
-    """Build layer `seat` of `layers` from the next one, within `bounds`. Returns the cost.
-
-    Targets are taken in rising order, so the first to reach a state gives its least share.
-    """
-    work, alive, span = windows.work.values, layers.alive, layers.span
-    for word in range(span[seat, 0], span[seat, 1] + 1):
-        alive[seat, word] = 0
-    for column in range(4):
-        layers.bounds[seat, column] = bounds[seat, column]
-    capacity, demand = bounds[seat, _CAPACITY], bounds[seat, _DEMAND]
-    most, least = bounds[seat, _MOST], bounds[seat, _LEAST]
-    lowest, highest, spent = alive.shape[1], -1, 40
-    window = (1 << windows.window) - 1
-    for target_word in range(span[seat + 1, 0], span[seat + 1, 1] + 1):
-        targets = alive[seat + 1, target_word]
-        while targets:
-            target = target_word * WORD + trailing_zeros(targets)
-            targets &= targets - 1
-            reach, first = work[target], windows.first[target]
-            top = min(most, reach - max(demand, layers.share[seat + 1, target]))
-            # The earlier seats each take no less than this one.
-            bottom = max(least, reach - min(capacity, reach // (seat + 1)))
-            low, high = (
-                count_at_most(windows.work, bottom - 1),
-                count_at_most(windows.work, top) - 1,
-            )
-            spent += 30
-            for word in range(low // WORD, high // WORD + 1 if low <= high else 0):
-                bits = _between(word, low, high) & ~alive[seat, word]
-                missing = window & ~windows.ahead[target]
-                while bits and missing:
-                    bits &= ~windows.holding[word, first + trailing_zeros(missing)]
-                    missing &= missing - 1
-                spent += 8
-                if bits:
-                    alive[seat, word] |= bits
-                    lowest, highest = min(lowest, word), max(highest, word)
-                while bits:
-                    source = word * WORD + trailing_zeros(bits)
-                    layers.share[seat, source] = reach - work[source]
-                    bits &= bits - 1
-    span[seat, 0], span[seat, 1] = lowest, highest
-    return spent
-
-
-@inlined
-def _between(word: int, low: int, high: int) -> int:
-    """The bits of a word that stand for the states from `low` to `high`."""
-    return (-1 << max(0, low - word * WORD)) & ~(-2 << min(WORD - 1, high - word * WORD))

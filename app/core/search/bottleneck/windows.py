@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.core.compiling import non_allocating
+from app.core.compiling import inlined, non_allocating
 from app.core.numbers import Ints
 from app.core.search.bottleneck.lookup import Lookup
 from app.core.search.chains import Chain, ChainSpec, LatticeTooLargeError, make_chains
@@ -28,8 +28,11 @@ class SequenceSpec(NamedTuple):
     """From the largest job down, neighbours share a bundle as long as it holds no more work."""
     order: tuple[int, ...]
     """The bundles, by their numbers in that direction, in the order of the sequence."""
-    window: int
-    """How many bundles, from the first untaken one on, may be taken. 1 keeps the order."""
+    windows: tuple[int, ...]
+    """Per place: how many bundles from it on may be taken, while its own is the first untaken one.
+
+    1 keeps the order. No window ends before the one of the place before it.
+    """
 
 
 class Windows(NamedTuple):
@@ -43,10 +46,11 @@ class Windows(NamedTuple):
     largest_left: Ints
     """The largest bundle not taken."""
     holding: Ints
-    """(words, bundles + window): the states that hold each bundle."""
+    """(words, bundles + the widest window): the states that hold each bundle."""
     holding_prefix: Ints
     """(words, bundles + 1): the states that hold all bundles before each."""
-    window: int
+    width: Ints
+    """(bundles + 1): the window of each place."""
     place_of_job: Ints
     """By rank: the place of each job's bundle in the sequence."""
 
@@ -58,7 +62,8 @@ def bundles_of(sizes: Ints, grain: int) -> Chain:
 
 def make_windows(sizes: Ints, spec: SequenceSpec, limit: int) -> Windows:
     """Raises `LatticeTooLargeError` past `limit` states."""
-    chain, order, window = bundles_of(sizes, spec.grain), np.array(spec.order), spec.window
+    chain, order = bundles_of(sizes, spec.grain), np.array(spec.order)
+    width, window = np.array([*spec.windows, 1]), max(spec.windows)
     bundles = np.append(np.diff(chain.work)[order], np.zeros(window, np.int64))
     places = np.arange(len(order) + 1)
 
@@ -72,7 +77,7 @@ def make_windows(sizes: Ints, spec: SequenceSpec, limit: int) -> Windows:
         equal = np.zeros_like(places)  # The earlier bundles in the window that equal the new one.
         for earlier in range(offset):
             equal |= (bundles[places + earlier] == bundles[places + offset]) << earlier
-        takes = np.flatnonzero((size > 0) & (equal[first] & ~ahead == 0))
+        takes = np.flatnonzero((size > 0) & (offset < width[first]) & (equal[first] & ~ahead == 0))
         if len(first) + len(takes) > limit:
             raise LatticeTooLargeError
         first = np.append(first, first[takes])
@@ -95,7 +100,7 @@ def make_windows(sizes: Ints, spec: SequenceSpec, limit: int) -> Windows:
         largest[by_work],
         holding,
         holding_prefix,
-        window,
+        width,
         place_of_job,
     )
 
@@ -114,3 +119,9 @@ def _mark(first: Ints, ahead: Ints, holding: Ints, holding_prefix: Ints) -> None
         for bundle in range(holding_prefix.shape[1] - 2, -1, -1):
             holding_prefix[word, bundle] |= holding_prefix[word, bundle + 1]
             holding[word, bundle] |= holding_prefix[word, bundle + 1]
+
+
+@inlined
+def states_between(word: int, low: int, high: int) -> int:
+    """The bits of a word that stand for the states from `low` to `high`."""
+    return (-1 << max(0, low - word * WORD)) & ~(-2 << min(WORD - 1, high - word * WORD))

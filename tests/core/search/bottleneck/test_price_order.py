@@ -94,10 +94,10 @@ def test_work_never_rises_through_a_tie_and_a_cheaper_bidder_never_gets_less(kin
 def test_layers_kept_from_earlier_queries_change_no_answer(seed, is_cover, monkeypatch):
     """The entry runs as plain Python here, with budgets so small that both searches take turns."""
     monkeypatch.setattr(price_order, "_FIRST_BUDGET", 1)
-    monkeypatch.setattr(price_order, "_PRUNED_BUDGET", 1 + seed % 2 * 100)
+    monkeypatch.setattr(price_order, "_BREADTH_PER_DEPTH", 1 + seed % 2 * 100)
     rng, seats = random.Random(seed), 5
     sizes = np.array(sorted(rng.randint(1, rng.choice([9, 200])) for _ in range(12)))
-    spec = draw_sequence(rng, sizes, 1)._replace(window=5)
+    spec = draw_sequence(rng, sizes, 6)
     listed = list(reference.sequence_paths(sizes, seats, spec._asdict()))
     windows, cuts = make_windows(sizes, spec, 10**6), bundles_of(sizes, spec.grain).cuts
     query = Query(is_cover, *np.zeros((2, seats), np.int64), np.zeros(2, np.int64))
@@ -121,7 +121,7 @@ def test_layers_kept_from_earlier_queries_change_no_answer(seed, is_cover, monke
                 taker = next(seat for seat, taken in enumerate(first[1]) if place in taken)
                 assert set(turns[cuts[bundle] : cuts[bundle + 1]]) == {taker}
     assert set(verdicts) == {False, True}
-    assert layers.lowest[0] < seats
+    assert layers.ledger[price_order.LOWEST] < seats
 
 
 @pytest.mark.parametrize("engine", ["exact", "lattice"])
@@ -173,7 +173,7 @@ def test_renaming_the_bidders_changes_no_work_under_exact():
         assert works == {2: 40, 3: 19, 5: 0, 11: 0}
 
 
-SEQUENCE = {"grain": 0, "order": [2, 0, 1], "window": 2}
+SEQUENCE = {"grain": 0, "order": [2, 0, 1], "windows": [2, 2, 2]}
 CHAIN = {"jobs": 3, "order": "mixed", "grain": 0, "slack": None}
 
 
@@ -185,8 +185,11 @@ CHAIN = {"jobs": 3, "order": "mixed", "grain": 0, "slack": None}
         {"sequences": [SEQUENCE | {"order": [0, 1, 1]}]},
         {"sequences": [SEQUENCE | {"order": [0, 1, 2.0]}]},
         {"sequences": [SEQUENCE | {"grain": 100}]},
-        {"sequences": [SEQUENCE | {"window": 0}]},
-        {"sequences": [SEQUENCE | {"window": 64}]},
+        {"sequences": [SEQUENCE | {"windows": [1, 0, 1]}]},
+        {"sequences": [SEQUENCE | {"windows": [3, 1, 1]}]},
+        {"sequences": [SEQUENCE | {"windows": [2, 2]}]},
+        {"sequences": [SEQUENCE | {"windows": 2}]},
+        {"sequences": [SEQUENCE | {"windows": [64, 64, 64]}]},
         {"cheapest": 2},
         {"cheapest": 3.0},
         {"seats": 3},

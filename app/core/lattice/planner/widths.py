@@ -1,0 +1,46 @@
+"""Spends a sequence's states where they are needed, by choosing the window of each place.
+
+A seat's share ends at some state, so the gaps between the works of states are what a schedule
+loses. Large bundles leave wide gaps and need wide windows, while small ones need none. The windows
+here leave about equal gaps along the whole sequence.
+"""
+
+from bisect import bisect_left
+
+import numpy as np
+
+from app.core.numbers import Ints
+
+# A place's window goes by the work of this many bundles from it on.
+_REACH = 6
+# Above this, a window's states differ in too little to be worth building.
+_WIDEST = 16
+# No place gets more than this part of the states, or a few giants would take them all.
+_PLACES_AT_LEAST = 16
+# The gaps that are tried, four to each doubling.
+_GAPS = sorted({(4 + at % 4) << (at // 4) >> 2 for at in range(4 * 62)})
+_POWERS = 1 << np.arange(_WIDEST)
+
+
+def windows_for(bundles: Ints, states: int) -> tuple[int, ...]:
+    """The finest windows for bundles in this order that have at most `states`, or else all 1."""
+    count = len(bundles)
+    if states < 2 * count:
+        return (1,) * count
+    places, taken = np.arange(count), np.append(0, np.cumsum(bundles))
+    reach = taken[np.minimum(places + _REACH, count)] - taken[:-1]
+    widest = min(_WIDEST, max(2, (states // _PLACES_AT_LEAST).bit_length()))
+
+    def with_gap(gap: int) -> Ints:
+        wanted = np.searchsorted(_POWERS, reach // gap, side="right").clip(2, widest)
+        ends = np.minimum.accumulate(np.minimum(places + wanted, count)[::-1])[::-1]
+        widths: Ints = ends - places
+        return widths
+
+    finest = bisect_left(_GAPS, True, key=lambda gap: state_count(with_gap(gap)) <= states)
+    return tuple(with_gap(_GAPS[finest]).tolist())
+
+
+def state_count(windows: Ints) -> int:
+    """The states of a sequence with these windows. Equal bundles make them fewer."""
+    return int((1 << (windows - 1)).sum()) + 1
