@@ -31,8 +31,9 @@ _FEW, _FEW_FOR_COVER = 4, 8
 _MAX_SEATS_TIMES_BUNDLES = 5_000_000
 # An auction's operations per seats^1.5 x states^1.25, fitted to the dearest that were found.
 _OPERATIONS_FACTOR = 25
-# The most states per square root of the operations, fitted to costs that spread by 10^6.
-_STATES_PER_ROOT = 0.8
+# The most states per square root of the operations. Costs that spread by 10^6 would allow 0.8, but
+# on everyday auctions that took nearly twice as long, for makespans 0.06% shorter.
+_STATES_PER_ROOT = 0.35
 # Below 1, a mixed sequence prefers the smaller of the jobs that fit, which keeps the large
 # ones for the cheap seats. On 100 x 40, 0.5 and 1 were each 1% to 3% worse.
 _DRAW_EXPONENT = 0.7
