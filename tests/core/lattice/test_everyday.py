@@ -43,11 +43,15 @@ def test_makespan_beats_the_greedy_rule_on_average_and_never_loses_by_much():
     assert max(ratios) < 1.03
 
 
-@pytest.mark.parametrize(("market", "most"), [((40, 60, 100), 0.99), ((200, 60, 100), 1.02)])
-def test_makespan_holds_up_on_many_bidders_whose_costs_spread_widely(market, most):
-    sizes, costs = draw(1, *market)
-    value = solve(auction_of(sizes, costs, Options())).objective_value
-    assert value < most * max(greedy_loads(sizes, costs, True))
+@pytest.mark.parametrize(("jobs", "on_average"), [(40, 0.99), (200, 1.01)])
+def test_makespan_holds_up_on_many_bidders_whose_costs_spread_widely(jobs, on_average):
+    ratios = []
+    for seed in range(3):
+        sizes, costs = draw(seed, jobs, 60, 100)
+        value = solve(auction_of(sizes, costs, Options())).objective_value
+        ratios.append(value / max(greedy_loads(sizes, costs, True)))
+    assert mean(ratios) < on_average
+    assert max(ratios) < 1.03
 
 
 def test_cover_beats_the_greedy_rule_on_average_and_never_loses_by_much():
