@@ -30,26 +30,24 @@ def greedy_loads(sizes, costs, looks_ahead):
     return loads
 
 
+def makespan_on_greedy(seed, *market):
+    sizes, costs = draw(seed, *market)
+    value = solve(auction_of(sizes, costs, Options())).objective_value
+    return value / max(greedy_loads(sizes, costs, True))
+
+
 MARKETS = [(30, 12, 4), (50, 20, 100), (60, 40, 1.5), (70, 40, 4), (45, 30, 15)]
 
 
 def test_makespan_beats_the_greedy_rule_on_average_and_never_loses_by_much():
-    ratios = []
-    for market in MARKETS:
-        sizes, costs = draw(0, *market)
-        value = solve(auction_of(sizes, costs, Options())).objective_value
-        ratios.append(value / max(greedy_loads(sizes, costs, True)))
+    ratios = [makespan_on_greedy(0, *market) for market in MARKETS]
     assert mean(ratios) < 0.99
     assert max(ratios) < 1.03
 
 
 @pytest.mark.parametrize(("jobs", "on_average"), [(40, 0.99), (200, 1.01)])
 def test_makespan_holds_up_on_many_bidders_whose_costs_spread_widely(jobs, on_average):
-    ratios = []
-    for seed in range(3):
-        sizes, costs = draw(seed, jobs, 60, 100)
-        value = solve(auction_of(sizes, costs, Options())).objective_value
-        ratios.append(value / max(greedy_loads(sizes, costs, True)))
+    ratios = [makespan_on_greedy(seed, jobs, 60, 100) for seed in range(3)]
     assert mean(ratios) < on_average
     assert max(ratios) < 1.03
 

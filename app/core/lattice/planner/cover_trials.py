@@ -38,8 +38,8 @@ def within_budget(
     for sequence in sequences:
         bundles = np.diff(bundles_of(request.sizes, sequence.grain).work)[list(sequence.order)]
         planned = state_count(np.array(sequence.windows))
-        for each in (each for each in _STATES_PER_BUNDLE if each <= most):
-            if each * len(bundles) > 2 * planned:
+        for each in _STATES_PER_BUNDLE:
+            if each > most or each * len(bundles) > 2 * planned:
                 continue
             states = min(planned, each * len(bundles))
             narrowed = sequence._replace(windows=windows_for(bundles, states))

@@ -82,9 +82,10 @@ def sequences_for(request: PlanRequest, budget: float) -> list[SequenceSpec]:
     distinct: dict[tuple[int, ...], SequenceSpec] = {}
     for layout in layouts:
         order = _order(bundles, seats, layout, is_cover)
-        own_states = min(int(states * layout.scale), state_limit(seats))
-        windows = windows_for(bundles[list(order)], own_states)
-        distinct.setdefault(order, SequenceSpec(grain, order, windows))
+        if order not in distinct:
+            own_states = min(int(states * layout.scale), state_limit(seats))
+            windows = windows_for(bundles[list(order)], own_states)
+            distinct[order] = SequenceSpec(grain, order, windows)
     sequences = list(distinct.values())
     return within_budget(request, sequences, budget) if is_cover else sequences
 

@@ -1,8 +1,8 @@
 """Spends a sequence's states where they are needed, by choosing the window of each place.
 
 A seat's share ends at some state, so the gaps between the works of states are what a schedule
-loses. Large bundles leave wide gaps and need wide windows, while small ones need none. The windows
-here leave about equal gaps along the whole sequence.
+loses. Large bundles leave wide gaps and need wide windows, while narrow ones do for small bundles.
+The windows here leave about equal gaps along the whole sequence.
 """
 
 from bisect import bisect_left

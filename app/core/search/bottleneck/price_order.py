@@ -118,6 +118,7 @@ def _first_path(pointer: Any) -> bool:
         if valid == 0:
             # Loose layers are kept until searching with them has cost as much as building them.
             budget = max(first_budget, ledger[BUILDING] - ledger[SEARCHING])
+        # A query's first restart has a margin. Its second is exact, so no third is needed.
         is_last_resort = valid == 0 and restarts == 2
         outcome, spent = _descend(
             windows, layers, valid, trail, 2**62 if is_last_resort else budget
