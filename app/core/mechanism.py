@@ -6,15 +6,16 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from app.core import bounds, exact, lattice, least_cost, ptas
+from app.core import least_cost
 from app.core.auction import Auction
-from app.core.awarding import make_result
-from app.core.bounds import certified_ratio
 from app.core.errors import InputError, TooLargeError
-from app.core.market import UNASSIGNED, Market, Outcome, Progress, Step, tidy_curve
+from app.core.in_range.awarding import make_result
+from app.core.in_range.market import UNASSIGNED, Market, Outcome, Step, tidy_curve
+from app.core.loads import bounds, exact, lattice, ptas
+from app.core.loads.bounds import certified_ratio
 from app.core.numbers import LARGEST, SMALLEST
 from app.core.objectives import Cover, LeastCost, LpNorm, Makespan
-from app.core.parallel import usable_cores
+from app.core.parallel import Progress, usable_cores
 from app.core.result import Result
 from app.core.topology import Options, Plan, PlanRequest, Topology, ratio_as_float
 

@@ -1,4 +1,4 @@
-"""Shares independent per-bidder tasks among threads. Kernels release the GIL."""
+"""Divides independent per-bidder tasks among threads. Kernels release the GIL."""
 
 import os
 from collections.abc import Callable, Sequence
@@ -6,8 +6,8 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from threading import Event
 from typing import TypeAlias, TypeVar
 
-from app.core.market import Progress
-
+Progress: TypeAlias = Callable[[float], None]
+"""Told the finished fraction, 0 to 1, between kernel calls. It may raise to stop the auction."""
 Pause: TypeAlias = Callable[[], None]
 Memory = TypeVar("Memory")
 Answer = TypeVar("Answer")

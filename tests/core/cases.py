@@ -3,11 +3,12 @@
 from fractions import Fraction
 from itertools import pairwise
 
-from app.core import Auction, Convex, Cover, LpNorm, Makespan, Options, Plan, exact, lattice, replay
-from app.core.lattice.recipe import write_recipe
-from app.core.market import Market
-from app.core.search.bottleneck.windows import SequenceSpec, bundles_of
-from app.core.search.chains import ChainSpec
+from app.core import Auction, Convex, Cover, LpNorm, Makespan, Options, Plan, replay
+from app.core.chains.lattices import ChainSpec
+from app.core.in_range.market import Market
+from app.core.loads import exact, lattice
+from app.core.loads.bottleneck.windows import SequenceSpec, bundles_of
+from app.core.loads.lattice.recipe import write_recipe
 
 OBJECTIVES = {
     "makespan": Makespan(),

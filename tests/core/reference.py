@@ -9,7 +9,7 @@ from functools import cache
 from itertools import compress, pairwise, product
 from operator import le
 
-from app.core.search.chains import ChainSpec, make_chains
+from app.core.chains.lattices import ChainSpec, make_chains
 
 
 def score(objective, works, costs):

@@ -13,9 +13,9 @@ from operator import mul
 
 import numpy as np
 
-from app.core.market import Market
+from app.core.chains.lattices import chain_per_size, states_of
+from app.core.in_range.market import Market
 from app.core.numbers import Ints
-from app.core.search.chains import chain_per_size, states_of
 from app.core.topology import Plan, ratio_as_float
 
 

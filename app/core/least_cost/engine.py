@@ -9,13 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from app.core.errors import InputError, TooLargeError
-from app.core.least_cost import planner
-from app.core.market import Market, Outcome, Progress
-from app.core.numbers import Ints
-from app.core.search.capacitated.poset import is_complete
-from app.core.search.capacitated.solver import solve_capacitated
-from app.core.search.chains import (
+from app.core.chains.lattices import (
     Chain,
     ChainSpec,
     LatticeTooLargeError,
@@ -24,7 +18,14 @@ from app.core.search.chains import (
     make_chains,
     states_of,
 )
-from app.core.search.stored_chains import MAX_CHAINS, is_chain
+from app.core.chains.stored import MAX_CHAINS, is_chain
+from app.core.errors import InputError, TooLargeError
+from app.core.in_range.market import Market, Outcome
+from app.core.least_cost import planner
+from app.core.least_cost.search.poset import is_complete
+from app.core.least_cost.search.solver import solve_capacitated
+from app.core.numbers import Ints
+from app.core.parallel import Progress
 from app.core.topology import Plan, PlanRequest, Topology
 
 

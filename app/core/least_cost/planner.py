@@ -16,15 +16,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from app.core.numbers import Ints
-from app.core.search.chains import (
+from app.core.chains.lattices import (
     Chain,
     ChainSpec,
     LatticeTooLargeError,
     make_chains,
     states_of,
 )
-from app.core.search.stored_chains import MAX_CHAINS, MAX_ENTRIES
+from app.core.chains.stored import MAX_CHAINS, MAX_ENTRIES
+from app.core.numbers import Ints
 from app.core.topology import PlanRequest
 
 # Stored plans must still fit, so this may only rise.

@@ -5,7 +5,7 @@ from fractions import Fraction
 from itertools import pairwise
 
 from app.core import Auction, LeastCost, Options, Plan, plan, replay
-from app.core.search.chains import ChainSpec, make_chains, states_of
+from app.core.chains.lattices import ChainSpec, make_chains, states_of
 from tests.core.cases import draw_costs, draw_sizes
 
 

@@ -1,0 +1,1 @@
+"""What the families that are maximal in range have in common: markets, curves and payments."""

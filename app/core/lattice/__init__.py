@@ -1,6 +1,0 @@
-"""The `lattice` engine. `chains` defines its range, and `planner` chooses one without the bids."""
-
-from app.core.lattice.engine import build, run
-from app.core.lattice.planner.choice import can_plan, check, choose
-
-__all__ = ["build", "can_plan", "check", "choose", "run"]

@@ -1,0 +1,1 @@
+"""The objectives on loads: makespan, cover, the norms and the convex sums."""

@@ -1,0 +1,129 @@
+"""Lattices built to prove 1 + epsilon, and what an auction on one may cost.
+
+Nothing here runs a kernel, so a request can be refused before any work starts.
+"""
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+
+import numpy as np
+
+from app.core.chains.lattices import ChainSpec
+from app.core.chains.stored import MAX_CHAINS
+from app.core.loads.lattice import proofs
+from app.core.loads.lattice.recipe import LatticeSpec, size_classes, state_limit
+from app.core.loads.sums.cost import operations_for_chains
+from app.core.objectives import is_bottleneck
+from app.core.topology import PlanRequest
+
+# The most operations, each about a nanosecond of one core, that an auction may take under the worst
+# bids. The search's limit admits epsilon 0.01 for the makespan of 10,000 jobs on 100 bidders.
+_MOST_FOR_SUMS = 3e11
+_MOST_FOR_SEARCH = 5e11
+# A loose epsilon still gets bundles this fine, so that its schedules are good.
+_BUNDLES_PER_BIDDER = 64
+
+
+def proving_lattice(request: PlanRequest, epsilon: Fraction) -> LatticeSpec | None:
+    """The cheapest lattice found within the limits that proves 1 + epsilon."""
+    if whole := proofs.one_takes_all(request):
+        return whole
+    factor = proofs.work_factor(request.options.objective, 1 + epsilon)
+    operations = {
+        lattice: _operations(request, lattice) for lattice in _candidates(request, factor)
+    }
+    limit = _MOST_FOR_SEARCH if is_bottleneck(request.options.objective) else _MOST_FOR_SUMS
+    for lattice in sorted(operations, key=operations.__getitem__):
+        if operations[lattice] > limit:
+            break
+        if (proofs.proven_ratio(request, lattice) or math.inf) <= 1 + epsilon:
+            return lattice
+    return None
+
+
+def _candidates(request: PlanRequest, factor: Fraction) -> Iterator[LatticeSpec]:
+    """Lattices meant to keep every work within the factor."""
+    sizes = request.sizes
+    if (classes := size_classes(sizes, factor)) is not None:
+        yield classes
+    rest = _most_small_jobs(request, factor)
+    if rest and (classes := size_classes(sizes[rest:], factor)) is not None:
+        _, work = proofs.cuts_and_work(request, rest)
+        bundle = proofs.bundle_within(request, factor, rest)
+        grain = min(bundle, work // (request.bidder_count * _BUNDLES_PER_BIDDER))
+        yield (*classes, ChainSpec(rest, "mixed", grain))
+    yield from _topped_up(request, factor)
+
+
+def _most_small_jobs(request: PlanRequest, factor: Fraction) -> int:
+    """How many of the smallest jobs can be the rest, none being above the bundle that it allows."""
+    sizes, rest = request.sizes, len(request.sizes)
+    # For cover, the bundle shrinks with the rest. Past this many rounds, so many sizes are left for
+    # the classes that no lattice of them would fit.
+    for _ in range(4 * MAX_CHAINS):
+        bundle = proofs.bundle_within(request, factor, rest)
+        if sizes[rest - 1] <= bundle:
+            return rest
+        rest = int(np.searchsorted(sizes, bundle, side="right"))
+        if not rest:
+            break
+    return 0
+
+
+def _topped_up(request: PlanRequest, factor: Fraction) -> Iterator[LatticeSpec]:
+    """Some classes, a coarse chain, and just enough small jobs to fill up after it."""
+    sizes, running = request.sizes, np.cumsum(request.sizes)
+    for rest in range(len(sizes), max(0, len(sizes) - MAX_CHAINS + 2), -1):
+        cuts, _ = proofs.cuts_and_work(request, rest)
+        coarse, bundle = int(sizes[rest - 1]), proofs.bundle_within(request, factor, rest)
+        wanted = min(proofs.top_up_needed(request, cuts, coarse, bundle), int(running[-1]))
+        fine = int(np.searchsorted(running, wanted)) + 1
+        is_useful = fine < rest and sizes[fine - 1] <= bundle < coarse
+        if is_useful and (classes := size_classes(sizes[rest:], factor)) is not None:
+            yield (
+                *classes,
+                ChainSpec(rest - fine, "mixed", coarse),
+                ChainSpec(fine, "mixed", bundle),
+            )
+
+
+def _most_bundles(request: PlanRequest, lattice: LatticeSpec) -> list[int]:
+    """A bound on each chain's length. A bundle and the next job together exceed the grain."""
+    sizes, lengths = request.sizes[::-1], []
+    for chain in lattice:
+        total, least = int(sizes[: chain.jobs].sum()), chain.grain + 1 - int(sizes[0])
+        lengths.append(min(chain.jobs, 2 * total // max(chain.grain + 1, 2 * least) + 1))
+        sizes = sizes[chain.jobs :]
+    return lengths
+
+
+def _operations(request: PlanRequest, lattice: LatticeSpec) -> float:
+    """An auction's work under the worst bids, on a lattice without slacks, or infinity."""
+    bidders, lengths = request.bidder_count, _most_bundles(request, lattice)
+    rows = math.prod(length + 1 for length in lengths[:-1])
+    states = rows * (lengths[-1] + 1)
+    is_search = is_bottleneck(request.options.objective)
+    if (rows if is_search else states) > state_limit(bidders):
+        return math.inf
+    if not is_search:
+        return operations_for_chains(request, lengths)
+    return _search_operations(lengths, bidders, request.options.objective.kind == "cover")
+
+
+def _search_operations(lengths: list[int], bidders: int, is_cover: bool) -> float:
+    """The same for makespan and cover: an upper envelope of measured times, not a proved bound.
+
+    Two cheap bidders among far dearer ones are the worst case, as their curves then have a step for
+    nearly every state. With three or more long chains, equal bids are, as they widen the frontiers.
+    """
+    states = float(math.prod(length + 1 for length in lengths))
+    # A frontier is at most as wide as the lattice less its longest chain.
+    width = states / (max(lengths) + 1)
+    # One giant job puts every row within a bidder's reach.
+    rows = states / (lengths[-1] + 1) if len(lengths) > 2 else width
+    per_bidder = (250 if lengths[-1] == max(lengths) else 350) * math.sqrt(width)
+    per_bidder += width * sorted([0, 0, *lengths])[-3] / 7
+    curves = states * (15_000 + bidders * per_bidder + 130 * rows / math.sqrt(width))
+    # Each curve of cover starts from an optimum of its own, with the bid at the reserve.
+    return curves + is_cover * 0.3 * bidders**2 * rows * width

@@ -1,0 +1,106 @@
+"""A lattice plan's recipe.
+
+`lattices` lists id-ordered lattices: one for a sum, and a union for makespan and cover. For
+those two, `sequences` may list price-ordered ranges, which go before them in the union.
+"""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import pairwise
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from app.core.chains.lattices import ChainSpec
+from app.core.chains.stored import MAX_CHAINS, MAX_ENTRIES, is_chain
+from app.core.errors import InputError
+from app.core.loads.bottleneck.windows import SequenceSpec, bundles_of
+from app.core.numbers import MAX_TOTAL_WORK, Ints
+from app.core.objectives import is_bottleneck
+from app.core.topology import PlanRequest
+
+LatticeSpec: TypeAlias = tuple[ChainSpec, ...]
+"""One lattice's chains, from the largest jobs to the smallest."""
+
+_MAX_CLASSES = MAX_CHAINS - 8  # The others are kept for a medium chain and seven of a body.
+_MAX_LATTICES = 3
+_MAX_SEQUENCES = 24
+_MAX_WINDOW = 20
+# Stored plans must still fit, so this may only rise.
+_MAX_STATES = 1_000_000
+
+
+def state_limit(bidder_count: int) -> int:
+    """The most states that a lattice may have for a sum, or rows for makespan and cover."""
+    return min(_MAX_STATES, MAX_ENTRIES // bidder_count)
+
+
+def size_classes(sizes: Ints, spread: Fraction) -> LatticeSpec | None:
+    """Ascending sizes as the fewest chains within a factor `spread`, or None if too many."""
+    classes: list[ChainSpec] = []
+    end = len(sizes)
+    while end:
+        begin = int(np.searchsorted(sizes, -(-int(sizes[end - 1]) // spread)))
+        classes.append(ChainSpec(end - begin, "sorted"))
+        end = begin
+        if len(classes) > _MAX_CLASSES:
+            return None
+    return tuple(classes)
+
+
+def write_recipe(
+    lattices: Sequence[LatticeSpec], sequences: Sequence[SequenceSpec] = ()
+) -> dict[str, Any]:
+    recipe: dict[str, Any] = {"lattices": [[chain._asdict() for chain in one] for one in lattices]}
+    if sequences:
+        recipe["sequences"] = [
+            {"grain": grain, "order": list(order), "windows": list(windows)}
+            for grain, order, windows in sequences
+        ]
+    return recipe
+
+
+def read_lattices(request: PlanRequest, stored: dict[str, Any]) -> list[LatticeSpec]:
+    """The lattices of a stored recipe, which is not trusted to be well formed."""
+    lattices = stored.get("lattices")
+    most = _MAX_LATTICES if is_bottleneck(request.options.objective) else 1
+    if not set(stored) <= {"lattices", "sequences"}:
+        raise InputError("plan.recipe", "may hold only `lattices`, `sequences` and `cheapest`")
+    if not isinstance(lattices, list) or not 1 <= len(lattices) <= most:
+        raise InputError("plan.recipe", f"must hold `lattices`, a list of at most {most}")
+    for chains in lattices:
+        is_list = isinstance(chains, list) and len(chains) <= MAX_CHAINS
+        if not is_list or not all(map(is_chain, chains)):
+            raise InputError("plan.recipe", "has a lattice that is not a list of valid chains")
+        if sum(chain["jobs"] for chain in chains) != len(request.sizes):
+            raise InputError("plan.recipe", "has a lattice that does not hold each job once")
+    return [tuple(ChainSpec(**chain) for chain in chains) for chains in lattices]
+
+
+def read_sequences(request: PlanRequest, stored: dict[str, Any]) -> list[SequenceSpec]:
+    """The sequences of a stored recipe, which is not trusted to be well formed."""
+    sequences = stored.get("sequences", [])
+    most = _MAX_SEQUENCES if is_bottleneck(request.options.objective) else 0
+    if not isinstance(sequences, list) or len(sequences) > most:
+        raise InputError("plan.recipe", f"may hold at most {most} `sequences`, in a list")
+    if not all(_is_sequence(request.sizes, sequence) for sequence in sequences):
+        raise InputError("plan.recipe", "has a sequence that does not hold each bundle once")
+    return [
+        SequenceSpec(one["grain"], tuple(one["order"]), tuple(one["windows"])) for one in sequences
+    ]
+
+
+def _is_sequence(sizes: Ints, sequence: Any) -> bool:
+    if not isinstance(sequence, dict) or set(sequence) != set(SequenceSpec._fields):
+        return False
+    grain, order, windows = sequence["grain"], sequence["order"], sequence["windows"]
+    return (
+        isinstance(order, list)
+        and isinstance(windows, list)
+        and all(type(number) is int for number in (grain, *windows, *order))
+        and 0 <= grain <= MAX_TOTAL_WORK
+        and len(windows) == len(order)
+        and all(1 <= window <= _MAX_WINDOW for window in windows)
+        and all(later >= earlier - 1 for earlier, later in pairwise(windows))
+        and sorted(order) == list(range(bundles_of(sizes, grain).length))
+    )

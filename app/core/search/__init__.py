@@ -1,1 +1,0 @@
-"""Exact searches of a range, shared by the engines and the bounds. None chooses a range."""
