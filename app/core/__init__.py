@@ -1,6 +1,7 @@
 """The mechanism as a library. Start from `solve`; the names listed here are the public ones."""
 
 from app.core.auction import Auction, plan_request
+from app.core.bid import Bid
 from app.core.errors import InputError, TooLargeError
 from app.core.mechanism import check_plan, plan, replay, solve, warm_up
 from app.core.numbers import cost_of_speed
@@ -12,6 +13,7 @@ __all__ = [
     "MECHANISM_VERSION",
     "Allocation",
     "Auction",
+    "Bid",
     "Convex",
     "Cover",
     "CurveStep",

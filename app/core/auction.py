@@ -1,12 +1,14 @@
 """An auction as the buyer poses it, checked and put in an order that its spelling cannot change."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from fractions import Fraction
+from typing import Any
 
-import numpy as np
-
-from app.core.capacities import read_limits
+from app.core.bid import Bid, CheckedBid
 from app.core.errors import InputError
+from app.core.families import family_for, family_of, ignored, read_bid
+from app.core.family import Posed, Posting
 from app.core.numbers import (
     LARGEST,
     SMALLEST,
@@ -14,22 +16,19 @@ from app.core.numbers import (
     Number,
     Ratio,
     count_of,
+    exact,
     positive,
     ratio_of,
-    to_grid,
 )
-from app.core.objectives import Cover, LeastCost
-from app.core.result import CapSource, LeftOut
-from app.core.rounding import allowance
+from app.core.objectives import Objective
 from app.core.topology import Options, PlanRequest
 
 
 class Auction:
-    """Jobs (id to size), bids (bidder to cost per unit of work) and the buyer's terms.
+    """Jobs (id to size), bids (bidder to a `Bid`, or to a cost per unit) and the buyer's terms.
 
-    `max_winners` admits only so many of the bids within the reserve, the cheapest first. Under
-    `LeastCost`, `capacities` and `speeds` map bidders to the most work that they can take, and to
-    their work per unit of time.
+    `max_winners` admits only so many of the bids within the reserve, the cheapest first.
+    `capacities` and `speeds` map bidders to those parts of their bids.
 
     Raises `InputError` unless the auction is well posed. Treat its attributes as read-only:
     `jobs`, `bids` and `admitted` are sorted by id, and `capacities` allows for the speeds.
@@ -38,7 +37,7 @@ class Auction:
     def __init__(
         self,
         jobs: Mapping[str, Number],
-        bids: Mapping[str, Number],
+        bids: Mapping[str, Bid | Number],
         options: Options | None = None,
         *,
         reserve_cost: Number | None = None,
@@ -55,51 +54,31 @@ class Auction:
         _check_ids(bids, "bids", "bidder")
         sizes = dict(zip(jobs, _read_sizes(jobs.values()), strict=True))
         self.jobs = {job: jobs[job] for job in sorted(jobs)}
-        costs = (positive(cost, f"bids[{at}].cost") for at, cost in enumerate(bids.values()))
-        self.bids = dict(sorted(zip(bids, costs, strict=True)))
-        self.capacities, self.speeds = read_limits(self.options.objective, bids, capacities, speeds)
-        self._admit()
-        self._check_reserve()
-
-        self.grid = _grid([sizes[job] for job in self.jobs], self.options)
-        self.plan_request = _request(self.grid, max(1, len(self.admitted)), self.options)
-
-    def _admit(self) -> None:
-        """Decides who takes part, and the bid above which an admitted bidder would not."""
-        reserve, seats = self.reserve_cost, self.max_winners or len(self.bids)
-        within = [
-            bidder for bidder, cost in self.bids.items() if reserve is None or cost <= reserve
-        ]
-        within.sort(key=self.bids.__getitem__)
-        self.admitted, losers = sorted(within[:seats]), within[seats:]
-        self.left_out: dict[str, LeftOut] = dict.fromkeys(losers, "max_winners")
-        self.left_out |= dict.fromkeys(self.bids.keys() - set(within), "above_reserve")
-        self.price_cap = self.bids[losers[0]] if losers else reserve
-        self.price_cap_source: CapSource | None = (
-            "max_winners" if losers else "reserve_cost" if reserve else None
+        checked = _read_bids(self.options.objective, bids, capacities, speeds)
+        self.bids = {bidder: checked[bidder].cost for bidder in sorted(checked)}
+        self.capacities = {name: b.limit for name, b in checked.items() if b.limit is not None}
+        self.speeds = {name: bid.speed for name, bid in checked.items() if bid.speed}
+        posting = Posting(
+            jobs=self.jobs,
+            sizes=[sizes[job] for job in self.jobs],
+            options=self.options,
+            reserve_cost=self.reserve_cost,
+            max_winners=self.max_winners,
+            curves=curves,
         )
+        self.posed: Posed = family_for(self.options).pose(posting, checked)
 
-    def _check_reserve(self) -> None:
-        if isinstance(self.options.objective, LeastCost):
-            if self.reserve_cost is None:
-                raise InputError(
-                    "reserve_cost",
-                    "is required for least_cost; set it to what a unit of work costs you if nobody "
-                    "takes it",
-                )
-        elif not self.admitted:
-            raise InputError(
-                "reserve_cost", "is below every bid; raise it, or invite cheaper bidders"
-            )
-        if self.price_cap is None and isinstance(self.options.objective, Cover):
-            raise InputError(
-                "reserve_cost", "is required for cover, or payments would be infinite; set one"
-            )
-        if self.price_cap is None and len(self.admitted) == 1:
-            raise InputError(
-                "reserve_cost",
-                "is required for a lone bidder, whose payment would be infinite; set one",
-            )
+    @property
+    def plan_request(self) -> PlanRequest:
+        return self.posed.plan_request
+
+    @property
+    def admitted(self) -> list[str]:
+        return self.posed.admitted
+
+    @property
+    def grid(self) -> Grid:
+        return self.posed.grid
 
 
 def plan_request(
@@ -107,29 +86,48 @@ def plan_request(
 ) -> PlanRequest:
     """What the planner would see of any auction with these sizes and this many admitted bids."""
     bidder_count, options = count_of(bidder_count, "bidder_count"), options or Options()
-    return _request(_grid(_read_sizes(sizes), options), bidder_count, options)
+    return family_for(options).plan_request(_read_sizes(sizes), bidder_count, options)
 
 
-def _grid(sizes: list[Ratio], options: Options) -> Grid:
-    """Under capacities, sizes round upward, so that what fits on the grid really fits."""
-    return to_grid(sizes, upward=isinstance(options.objective, LeastCost))
+def _read_bids(
+    objective: Objective,
+    bids: Mapping[str, Bid | Number],
+    capacities: Mapping[str, Number] | None,
+    speeds: Mapping[str, Number] | None,
+) -> dict[str, CheckedBid]:
+    """Each bid with the parts that were given apart from it, in the order of the request."""
+    apart: dict[str, Mapping[str, Any]] = {
+        "capacity": _by_bidder(capacities, "capacities", bids),
+        "speed": _by_bidder(speeds, "speeds", bids),
+    }
+    checked = {}
+    for at, (bidder, given) in enumerate(bids.items()):
+        field = f"bids[{at}]"
+        bid = given if isinstance(given, Bid) else Bid(exact(given, f"{field}.cost"))
+        for name, parts in apart.items():
+            if bidder not in parts:
+                continue
+            if not family_of(objective).limits_work:
+                raise ignored(objective, f"{field}.{name}", "capacity")
+            if getattr(bid, name) is not None:
+                raise InputError(f"{field}.{name}", "is given twice; keep the one in its Bid")
+            bid = replace(bid, **{name: parts[bidder]})
+        checked[bidder] = read_bid(objective, bid, field)
+    return checked
 
 
-def _request(grid: Grid, bidder_count: int, options: Options) -> PlanRequest:
-    sizes = np.sort(grid.sizes[grid.sizes > 0])
-    if isinstance(options.objective, LeastCost) and options.engine == "ptas":
-        raise InputError("engine", "`ptas` cannot run least_cost; use `auto`, `exact` or `lattice`")
-    if isinstance(options.objective, Cover) and len(sizes) < bidder_count:
-        raise InputError(
-            "jobs",
-            f"cover needs a job of positive size for each of the {bidder_count} admitted bidders, "
-            f"but there are {len(sizes)}; add jobs, admit fewer bidders or use another objective",
-        )
-    allowed = allowance(grid, options.objective, bidder_count)
-    return PlanRequest(sizes, bidder_count, options, allowed.value * allowed.optimum)
+def _by_bidder(
+    given: Mapping[str, Number] | None, field: str, bids: Mapping[str, object]
+) -> Mapping[str, Number]:
+    if not isinstance(given, Mapping | None):
+        raise InputError(field, "must map bidders to numbers; give a dict")
+    parts = {bidder: value for bidder, value in (given or {}).items() if value is not None}
+    if stranger := next((repr(bidder) for bidder in parts if bidder not in bids), None):
+        raise InputError(field, f"names {stranger}, who has no bid; remove it, or add its bid")
+    return parts
 
 
-def _check_ids(named: Mapping[str, Number], field: str, key: str) -> None:
+def _check_ids(named: Mapping[str, object], field: str, key: str) -> None:
     if not isinstance(named, Mapping):
         raise InputError(field, f"must map each {key} to a number; give a dict")
     if not named:

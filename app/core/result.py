@@ -91,7 +91,7 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """The `result` object of the HTTP contract."""
         figures = {name: value for name, value in _fields(self).items() if name != "plan"}
-        allocations = [share.to_dict() for share in self.allocations]
+        allocations = [award.to_dict() for award in self.allocations]
         return {**figures, "allocations": allocations, "unassigned": list(self.unassigned)}
 
     def __str__(self) -> str:
@@ -100,7 +100,7 @@ class Result:
             f"Objective {self.objective_value:g}, within {self.certified_ratio - 1:.2%} of the "
             f"optimum (engine {self.engine})",
             f"Total payment {self.total_payment:g}, for a total cost of {self.total_cost:g}",
-            *(f"  {share}" for share in self.allocations[:_ROWS_SHOWN]),
+            *(f"  {award}" for award in self.allocations[:_ROWS_SHOWN]),
             *([f"  and {hidden:,} more"] if hidden > 0 else []),
             *([f"Jobs left unassigned: {len(self.unassigned):,}"] if self.unassigned else []),
         ]

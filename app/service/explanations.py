@@ -12,12 +12,14 @@ import hashlib
 import json
 import math
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import accumulate
 from typing import Any, Protocol
 
 import orjson
 
 from app import core
+from app.core.families import family_of
+from app.core.in_range.market import payments_by_step
 from app.core.numbers import SMALLEST, exact
 from app.service.auctions import Auctions
 from app.service.errors import NotFoundError
@@ -87,13 +89,17 @@ def explain_steps(curve: list[CurveStep], cost: float) -> list[ExplainedStep]:
     Profit is summed in the same way and not found by subtraction, so that rounding cannot put a
     lie above the truth: each term is positive above `cost`, and negative below it.
     """
-    steps = [ExplainedStep(**dict(last), payment=0, profit=0) for last in curve[-1:]]
-    for dearer, step in pairwise(reversed(curve)):
-        lost = step.work - dearer.work
-        payment = steps[-1].payment + lost * dearer.from_cost
-        profit = steps[-1].profit + lost * (dearer.from_cost - cost)
-        steps.append(ExplainedStep(**dict(step), payment=payment, profit=profit))
-    return steps[::-1]
+
+    def from_each_step(less: float) -> list[float]:
+        paid = list(payments_by_step((step.from_cost - less, step.work) for step in curve))
+        return list(accumulate(reversed(paid), initial=0.0))[::-1]
+
+    return [
+        ExplainedStep(**dict(step), payment=payment, profit=profit)
+        for step, payment, profit in zip(
+            curve, from_each_step(0.0), from_each_step(cost), strict=bool(curve)
+        )
+    ]
 
 
 @dataclass(frozen=True)
@@ -165,8 +171,8 @@ class Case:
         return None
 
     def _lowered(self, bid: dict[str, Any]) -> dict[str, Any]:
-        """Under `least_cost` the bid keeps its limits, and any lower price may still win more."""
-        if self.request.get("objective", {}).get("kind") == "least_cost":
+        """A bid keeps its limits, and within them any lower price may still win more."""
+        if family_of(self.request.get("objective", {}).get("kind", "makespan")).limits_work:
             return bid | {"cost": _LEAST_BID}
         return {"bidder": bid["bidder"], "cost": self._low_bid()}
 

@@ -1,8 +1,9 @@
 """What an engine is given and what it returns, in grid units."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import pairwise
 from typing import NamedTuple
 
 from app.core.numbers import Ints
@@ -19,14 +20,14 @@ class Market:
     sizes: Ints
     """The positive sizes, ascending, as in the `PlanRequest`."""
     costs: tuple[Fraction, ...]
-    """One per admitted bidder, in order of id. But for `least_cost`, engines get two or more."""
+    """One per admitted bidder, in order of id. The engines for loads get two or more."""
     reserve: Fraction | None
     """Where every curve ends: the buyer's reserve, or the first bid that `max_winners` left out."""
     objective: Objective
     capacities: tuple[int, ...] = ()
-    """For `least_cost`: the most work for each bidder, which is at most the total."""
+    """Where bids limit their work: the most for each bidder, which is at most the total."""
     unassigned_cost: Fraction = Fraction(0)
-    """For `least_cost`: the buyer's reserve."""
+    """Where work may be left unassigned: the buyer's reserve."""
     wants_curves: bool = True
     """If not, an engine that gives `Outcome.payments` may cut the curves short."""
 
@@ -76,3 +77,16 @@ def tidy_curve(steps: Iterable[Step], reserve: Fraction | None) -> list[Step]:
     if reserve is not None:
         add(Step(reserve, 0), (top, bottom))
     return curve
+
+
+def payments_by_step(curve: Iterable[tuple[Fraction | float, float]]) -> Iterator[float]:
+    """What is paid for the work that each step after the first loses. Their sum is the payment.
+
+    `curve` holds pairs of a bid and the work above it. Each unit of work is paid the bid at which
+    it would be lost, so the sum has no cancellation.
+    """
+    for (_, work), (bid, less) in pairwise(curve):
+        if isinstance(bid, Fraction):  # Rounded once, and without making another fraction.
+            yield (work - less) * bid.numerator / bid.denominator
+        else:
+            yield (work - less) * bid

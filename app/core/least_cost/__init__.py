@@ -1,6 +1,1 @@
-"""The `exact` and `lattice` engines for `least_cost`, and its bound."""
-
-from app.core.least_cost.bound import certified_ratio
-from app.core.least_cost.engine import build, check, plan, run
-
-__all__ = ["build", "certified_ratio", "check", "plan", "run"]
+"""The objective `least_cost`: its planner, its two engines, their search and its bound."""

@@ -11,14 +11,13 @@ import numpy as np
 
 from app.core.chains.lattices import (
     Chain,
-    ChainSpec,
     LatticeTooLargeError,
     chain_per_size,
     key_layout,
     make_chains,
     states_of,
 )
-from app.core.chains.stored import MAX_CHAINS, is_chain
+from app.core.chains.stored import MAX_CHAINS, read_chains
 from app.core.errors import InputError, TooLargeError
 from app.core.in_range.market import Market, Outcome
 from app.core.least_cost import planner
@@ -28,10 +27,14 @@ from app.core.numbers import Ints
 from app.core.parallel import Progress
 from app.core.topology import Plan, PlanRequest, Topology
 
+ENGINES = ("exact", "lattice")
+
 
 def _engine_for(request: PlanRequest) -> str:
     """`auto` takes `exact` where it is quick, or where an epsilon demands it."""
     options = request.options
+    if options.engine not in ("auto", *ENGINES):
+        raise InputError("engine", f"`{options.engine}` is not an engine of least_cost")
     if options.engine != "auto":
         return options.engine
     return "exact" if options.epsilon or planner.exact_is_quick(request) else "lattice"
@@ -101,11 +104,6 @@ def _chains(sizes: Ints, bidder_count: int, recipe: dict[str, Any]) -> list[Chai
         if len(np.unique(sizes)) > MAX_CHAINS:
             raise LatticeTooLargeError
         return chain_per_size(sizes)
-    stored = recipe.get("chains")
-    is_list = len(recipe) == 1 and isinstance(stored, list) and len(stored) <= MAX_CHAINS
-    if not is_list or not all(map(is_chain, recipe["chains"])):
+    if set(recipe) != {"chains"}:
         raise InputError("plan.recipe", "must hold only `chains`, a list of valid chains")
-    specs = [ChainSpec(**chain) for chain in recipe["chains"]]
-    if sum(spec.jobs for spec in specs) != len(sizes):
-        raise InputError("plan.recipe", "does not hold each job once")
-    return make_chains(sizes, bidder_count, specs)
+    return make_chains(sizes, bidder_count, read_chains(recipe["chains"], len(sizes)))

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
+from app.core.families import family_of
 from app.core.numbers import positive
 from app.service.currencies import DECIMALS
 from app.service.schemas import Allocation, AuctionRequest, Job
@@ -56,7 +57,7 @@ def awards(request: AuctionRequest, result: dict[str, Any], *, reasons: bool = T
         decimals["payable"] = DECIMALS[request.currency]
     if reasons:
         columns["left_out"] = [excluded.get(share["bidder"]) for share in shares]
-    if request.objective.kind == "least_cost":
+    if family_of(request.objective.kind).limits_work:
         columns |= {name: [share.get(name) for share in shares] for name in ("capacity", "time")}
     return Table("Awards", list(columns), list(zip(*columns.values(), strict=True)), decimals)
 

@@ -4,6 +4,7 @@ from copy import copy
 from dataclasses import replace
 
 from app import core
+from app.core.in_range.admission import Admitted
 from app.service.readers.source import quoted
 from app.service.records.findings import Findings, is_same, shown
 from app.service.schemas import AuctionResult
@@ -14,7 +15,8 @@ def on_rounded_sizes(
 ) -> AuctionResult:
     """Today's result with that release's awards. A bidder whom it underpaid gets a caveat."""
     as_if_exact = copy(auction)
-    as_if_exact.grid = replace(auction.grid, errors=None)
+    assert isinstance(auction.posed, Admitted)
+    as_if_exact.posed = replace(auction.posed, grid=replace(auction.grid, errors=None))
     then = AuctionResult.model_validate(core.solve(as_if_exact, topology=topology).to_dict())
     findings.caveats.extend(
         f"result.allocations[{quoted(old.bidder)}].payment: {shown(old.payment)} was paid for "

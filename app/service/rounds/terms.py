@@ -9,6 +9,7 @@ from uuid import uuid4
 from pydantic import TypeAdapter
 
 from app import core
+from app.core.families import family_of, read_bid
 from app.core.numbers import positive
 from app.service.digests import terms_digest
 from app.service.errors import InvalidError
@@ -68,14 +69,15 @@ def check_room(stored: StoredRound, jobs: bytes) -> None:
 
 def check_bid(stored: StoredRound, price: Price) -> None:
     """Refuse now what would otherwise fail the whole round at its close."""
-    price.checked_cost(_OBJECTIVE.validate_python(stored.options["objective"]).to_objective())
+    objective = _OBJECTIVE.validate_python(stored.options["objective"]).to_objective()
+    read_bid(objective, price.to_bid())
 
 
 def _rehearse(terms: AuctionTerms, bidder_count: int) -> None:
     """Pose the auction with this many bids, all within the reserve."""
     cost = terms.reserve_cost or 1
     positive(cost, "reserve_cost")
-    capacity = 1 if terms.objective.kind == "least_cost" else None
+    capacity = 1 if family_of(terms.objective.kind).limits_work else None
     bids = [
         Bid(bidder=str(position), cost=cost, capacity=capacity) for position in range(bidder_count)
     ]

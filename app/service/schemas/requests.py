@@ -7,8 +7,7 @@ from typing import Annotated, Any, Literal, TypeAlias
 from pydantic import AfterValidator, Field
 
 from app import core
-from app.core.capacities import work_limit
-from app.core.numbers import positive
+from app.core.numbers import exact
 from app.service.money import CurrencyAuction
 from app.service.schemas import examples
 from app.service.schemas.fields import AtLeastOne, Id, NonNegative, Positive, Strict, absent_if_none
@@ -38,35 +37,15 @@ class Price(Strict):
     capacity: NonNegative | None = None
     """The most work that the bidder can take. For `least_cost` only."""
 
-    def exact_cost(self, field: str = "") -> Fraction:
-        """The cost per unit of work. Errors name its parts as `field`.cost and `field`.speed."""
-        prefix = f"{field}." if field else ""
-        if self.cost is not None:
-            return positive(self.cost, f"{prefix}cost")
-        if self.speed is not None:
-            return core.cost_of_speed(self.speed, f"{prefix}speed")
-        raise core.InputError(
-            field or "body", "has neither cost nor speed; give exactly one of them"
-        )
+    def to_bid(self) -> core.Bid:
+        return core.Bid(self.cost, speed=self.speed, capacity=self.capacity)
 
-    def checked_cost(self, objective: core.Objective, field: str = "") -> Fraction:
-        """The cost per unit of work, if the bid has just the parts that the objective reads."""
-        if isinstance(objective, core.LeastCost):
-            if self.cost is None:
-                raise core.InputError(
-                    f"{field}.cost" if field else "cost",
-                    "is missing; under least_cost every bid needs a cost per unit of work",
-                )
-            work_limit(objective, self.capacity, self.speed, field)
-        else:
-            work_limit(objective, self.capacity, None, field)
-            if self.cost is not None and self.speed is not None:
-                raise core.InputError(
-                    field or "body",
-                    "has both cost and speed; give exactly one of them, or use the objective "
-                    "least_cost with a deadline",
-                )
-        return self.exact_cost(field)
+    def exact_cost(self) -> Fraction:
+        """The cost per unit of work of a valid bid."""
+        if self.cost is None and self.speed is not None:
+            return core.cost_of_speed(self.speed)
+        assert self.cost is not None
+        return exact(self.cost, "cost")
 
 
 class Bid(Price):
@@ -221,20 +200,13 @@ class AuctionRequest(AuctionTerms):
     def to_auction(self) -> core.Auction:
         """The auction posed, or an `InputError` that says why it cannot run."""
         require_unique((bid.bidder for bid in self.bids), "bids[{}].bidder")
-        sizes, options, bids = self.sizes_by_id(), self.to_options(), self.bids
         auction = CurrencyAuction(
-            sizes,
-            {
-                bid.bidder: bid.checked_cost(options.objective, f"bids[{at}]")
-                for at, bid in enumerate(bids)
-            },
-            options,
+            self.sizes_by_id(),
+            {bid.bidder: bid.to_bid() for bid in self.bids},
+            self.to_options(),
             reserve_cost=self.reserve_cost,
             curves=self.curves,
             max_winners=self.max_winners,
-            capacities={bid.bidder: bid.capacity for bid in bids if bid.capacity is not None},
-            # A speed without a cost beside it is the bid's cost, and no limit.
-            speeds={bid.bidder: bid.speed for bid in bids if bid.cost and bid.speed},
         )
         auction.currency = self.currency
         return auction

@@ -56,7 +56,7 @@ def test_a_payment_is_what_the_others_would_cost_more_at_the_cap(kind):
         shares = {share.bidder: share for share in result.allocations}
 
         for bidder, work in zip(auction.admitted, works, strict=True):
-            capped = rebid(auction, bidder, auction.price_cap, auction.capacities.get(bidder))
+            capped = rebid(auction, bidder, auction.posed.price_cap, auction.capacities.get(bidder))
             capped.admitted = auction.admitted
             area = score(capped, optimum(capped, schedules))[0] - score(auction, works)[0]
             assert shares[bidder].payment == float(auction.bids[bidder] * work + area), seed
@@ -71,7 +71,7 @@ def test_a_curve_is_the_work_that_the_range_gives_at_each_bid(kind):
 
         for at, bidder in enumerate(auction.admitted):
             assert curves[bidder][-1].work == 0
-            assert curves[bidder][-1].from_cost <= float(auction.price_cap)
+            assert curves[bidder][-1].from_cost <= float(auction.posed.price_cap)
             for step, later in pairwise(curves[bidder]):
                 start, end = step.from_cost * (1 + 1e-14), later.from_cost * (1 - 1e-14)
                 for cost in (start, end) if start < end else ():

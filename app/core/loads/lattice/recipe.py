@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from app.core.chains.lattices import ChainSpec
-from app.core.chains.stored import MAX_CHAINS, MAX_ENTRIES, is_chain
+from app.core.chains.stored import MAX_CHAINS, MAX_ENTRIES, read_chains
 from app.core.errors import InputError
 from app.core.loads.bottleneck.windows import SequenceSpec, bundles_of
 from app.core.numbers import MAX_TOTAL_WORK, Ints
@@ -68,13 +68,7 @@ def read_lattices(request: PlanRequest, stored: dict[str, Any]) -> list[LatticeS
         raise InputError("plan.recipe", "may hold only `lattices`, `sequences` and `cheapest`")
     if not isinstance(lattices, list) or not 1 <= len(lattices) <= most:
         raise InputError("plan.recipe", f"must hold `lattices`, a list of at most {most}")
-    for chains in lattices:
-        is_list = isinstance(chains, list) and len(chains) <= MAX_CHAINS
-        if not is_list or not all(map(is_chain, chains)):
-            raise InputError("plan.recipe", "has a lattice that is not a list of valid chains")
-        if sum(chain["jobs"] for chain in chains) != len(request.sizes):
-            raise InputError("plan.recipe", "has a lattice that does not hold each job once")
-    return [tuple(ChainSpec(**chain) for chain in chains) for chains in lattices]
+    return [read_chains(chains, len(request.sizes)) for chains in lattices]
 
 
 def read_sequences(request: PlanRequest, stored: dict[str, Any]) -> list[SequenceSpec]:

@@ -1,0 +1,58 @@
+"""A bid as its bidder gives it, and as a family of objectives reads it."""
+
+from dataclasses import KW_ONLY, dataclass
+from fractions import Fraction
+
+from app.core.errors import InputError
+from app.core.numbers import Number, non_negative, positive
+
+
+@dataclass(frozen=True)
+class Bid:
+    """What one bidder asks. An objective refuses the parts that it would ignore."""
+
+    cost: Number | None = None
+    """Per unit of work."""
+    _: KW_ONLY
+    speed: Number | None = None
+    """For the objectives on loads, 1 / cost. For the others, the work per unit of time, which
+    limits the work to speed x deadline."""
+    capacity: Number | None = None
+    """The most work that the bidder can take."""
+
+
+@dataclass(frozen=True)
+class CheckedBid:
+    """A valid bid, in exact numbers."""
+
+    cost: Fraction
+    limit: Fraction | None = None
+    """The most work, by its capacity and by its speed, or None for any."""
+    speed: Fraction | None = None
+    """Its work per unit of time, where that is not its cost."""
+
+
+def part_of(field: str, part: str) -> str:
+    """How errors name a part of the bid at `field`. A bid that is a whole body has no field."""
+    return f"{field}.{part}" if field else part
+
+
+def read_limit(
+    bid: Bid, deadline: Fraction | None, field: str
+) -> tuple[Fraction | None, Fraction | None]:
+    """The bid's limit on its work, and its speed."""
+    capacity, speed = bid.capacity, None
+    limits = [] if capacity is None else [non_negative(capacity, part_of(field, "capacity"))]
+    if bid.speed is not None:
+        if deadline is None:
+            raise InputError(
+                part_of(field, "speed"),
+                "limits nothing without a deadline; set one, or give a capacity",
+            )
+        speed = positive(bid.speed, part_of(field, "speed"))
+        limits.append(speed * deadline)
+    if not limits and deadline is not None:
+        raise InputError(
+            field or "body", "has neither speed nor capacity; under a deadline, give at least one"
+        )
+    return min(limits, default=None), speed
