@@ -1,17 +1,25 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --constraint constraints.txt
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
-.PHONY: run test lint format bench bench-more clients openapi pins image-check
+.PHONY: run test test-quick compiled lint format bench bench-more clients openapi pins image-check
 
 # make run ARGS="--port 9000"
 run: .venv/run.stamp
 	$(BIN)/truespan serve $(ARGS)
 
-# Kernels are compiled first, once, so that the test processes share them.
-test: .venv/dev.stamp
+test: compiled
+	$(PYTEST) $(ARGS)
+
+# All but the tests that are marked slow, which include those that start servers or browsers.
+test-quick: compiled
+	$(PYTEST) -m "not slow" $(ARGS)
+
+# Once, for all the processes that the tests start, even where Python is told to cache no bytecode.
+compiled: .venv/dev.stamp
+	$(BIN)/python -m compileall -q app tests/support
 	$(BIN)/truespan compile
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
 
 lint: .venv/dev.stamp
 	$(BIN)/ruff check .

@@ -1,11 +1,41 @@
-"""Live services for any test. Settings are keywords: max_jobs=5 sets TRUESPAN_MAX_JOBS."""
+"""Live services for any test, and the rule that marks the tests that use them as slow.
 
+Settings are keywords: max_jobs=5 sets TRUESPAN_MAX_JOBS.
+"""
+
+import inspect
 from contextlib import ExitStack, closing
 
 import pytest
 
 from tests.support.servers import PostgresServer, RedisServer
 from tests.support.service import KEYS, ONE_SOLVER, Server, Worker
+
+_STARTERS = {"Command", "PostgresServer", "RedisServer", "Server", "Worker", "require_binary"}
+_SERVER_PARAMETERS = ("postgresql", "redis")
+
+
+def pytest_itemcollected(item):
+    """Mark a test `slow` if it needs a server or a browser. Other slow tests say so themselves.
+
+    It needs one if it or any of its fixtures names a starter from `tests.support`, or if one of
+    its parameters has a fixture fetch a server.
+    """
+    fixtures = item._fixtureinfo.name2fixturedefs.values()
+    functions = [item.function, *(overrides[-1].func for overrides in fixtures)]
+    names = {name for function in functions for name in _names_in(function)}
+    parameters = item.callspec.params.values() if hasattr(item, "callspec") else ()
+    fetches = any(isinstance(value, str) and value in _SERVER_PARAMETERS for value in parameters)
+    if names & _STARTERS or (fetches and "getfixturevalue" in names):
+        item.add_marker(pytest.mark.slow)
+
+
+def _names_in(function):
+    """The global names and attributes that it uses, also in the functions that it defines."""
+    codes = [inspect.unwrap(function).__code__]
+    for code in codes:
+        codes += filter(inspect.iscode, code.co_consts)
+        yield from code.co_names
 
 
 @pytest.fixture(scope="session")
