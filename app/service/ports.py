@@ -174,7 +174,7 @@ class SolverDiedError(Exception):
 
 
 class Solver(Protocol):
-    """A process with compiled kernels. If `check` raises, the process is killed."""
+    """A process that runs kernels. If `check` raises, the process is killed."""
 
     def plan(self, request: PlanRequest, check: Check) -> Topology: ...
 
@@ -184,6 +184,9 @@ class Solver(Protocol):
         """The result's JSON."""
 
     def progress(self) -> float: ...
+
+    def compile_seconds(self) -> float:
+        """How long it has spent on compiling kernels since it was borrowed."""
 
     def memory_bytes(self) -> int: ...
 

@@ -60,6 +60,10 @@ class _Attempt:
     is_spare: bool = False
     revoked: bool = False
 
+    def seconds(self) -> float:
+        """How long it has run, apart from compiling."""
+        return time.monotonic() - self.started - self.solver.compile_seconds()
+
 
 class Runner:
     """Shared by all of a process's worker threads."""
@@ -214,7 +218,7 @@ class Runner:
         else:
             result = _summarise(topology, cached)
         plan = json.dumps(StoredPlan(topology.plan).to_dict()).encode()
-        return Answer(result, plan, cached, time.monotonic() - attempt.started)
+        return Answer(result, plan, cached, attempt.seconds())
 
     def _task(self, claim: Claim) -> tuple[core.Auction | core.PlanRequest, StoredPlan | None]:
         with self._lock:
@@ -227,17 +231,17 @@ class Runner:
         return restore_with_plan(claim.kind, body)
 
     def _check(self, attempt: _Attempt) -> None:
-        now, limit = time.monotonic(), self._settings.time_limit_seconds
+        limit = self._settings.time_limit_seconds
         if attempt.revoked:
             raise _RevokedError
-        if now > attempt.started + limit:
+        if attempt.seconds() > limit:
             raise errors.TimeLimitError(
                 f"The auction passed its time limit of {limit:g} s; lower its effort, "
                 "or raise TRUESPAN_TIME_LIMIT_SECONDS."
             )
         if attempt.solver.memory_bytes() > self._settings.memory_limit_mb * MEGABYTE:
             raise MemoryError
-        if now > self._drain_deadline:
+        if time.monotonic() > self._drain_deadline:
             raise _DrainedError
 
     def _explain(self, error: Exception, claim: Claim) -> errors.ServiceError:

@@ -172,3 +172,20 @@ def test_an_idle_solver_s_death_costs_no_attempt(limited):
     wait_until(lambda: not is_alive(solver), "the solver to die")
 
     assert run(limited.client, auction())["stats"]["attempts"] == 1
+
+
+def test_a_stopped_solver_is_replaced_whether_idle_or_running(limited, gate):
+    run(limited.client, auction())
+    [idle] = limited.solvers()
+    idle.suspend()
+    wait_until(lambda: not is_alive(idle), "the idle solver to be killed")
+    assert run(limited.wait_ready().client, auction())["stats"]["attempts"] == 1
+
+    location = start(limited.client, gate.auction)
+    running = gate.wait_for_solver()
+    running.suspend()
+    gate.open()
+
+    state = ended(limited.client, location)
+    assert (state["status"], state["stats"]["attempts"]) == ("done", 2)
+    assert not is_alive(running)

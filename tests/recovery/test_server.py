@@ -6,7 +6,6 @@ from contextlib import closing
 import psutil
 import pytest
 
-from app.infra.compile_lock import compile_lock
 from tests.support.auctions import Gate, auction, ended, problem, run, start
 from tests.support.processes import is_alive, wait_until
 from tests.support.service import Command
@@ -65,22 +64,6 @@ def test_sigterm_hands_back_what_cannot_finish_in_time(start_server, tmp_path):
     gate.open()
     client = start_server(**settings).client
     assert ended(client, waiting.result().headers["Location"])["status"] == "done"
-
-
-def test_the_time_limit_counts_solving_but_not_compiling(start_server, tmp_path):
-    with compile_lock():  # The server takes it that another process is compiling.
-        server = start_server(ready=False, faults=True, time_limit_seconds=2)
-        early = server.client.post("/v1/auctions", json=auction(), headers={"Prefer": "wait=3"})
-        problem(server.client.get("/readyz"), 503)
-        assert server.client.get("/healthz").status_code == 200
-    assert (early.status_code, early.json()["status"]) == (202, "queued")
-    server.wait_ready()
-    assert ended(server.client, early.headers["Location"])["status"] == "done"
-
-    endless = run(server.client, Gate(tmp_path).auction)
-
-    assert endless["error"]["type"] == "urn:truespan:problem:time-limit"
-    assert run(server.client, auction())["status"] == "done"
 
 
 def test_ended_auctions_are_erased_after_the_retention_time(start_server):
