@@ -3,13 +3,17 @@
 import hashlib
 import inspect
 from collections.abc import Callable
-from functools import cache, partial
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.ccallback import CFunc
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+_CACHE_FORMAT = "labelled"
 
 
 def kernel(function: Function) -> Function:
@@ -29,28 +33,61 @@ def non_allocating(function: Function) -> Function:
 
 def c_function(function: Callable[..., Any], signature: Any) -> Any:
     """Compile a function that allocates nothing, at once, for calls through its `address`."""
-    return _cached(partial(numba.cfunc, signature, error_model="numpy", _nrt=False), function)
+    options = {"error_model": "numpy", "_nrt": False}
+    compiled = CFunc(_renamed(function), (signature.args, signature.return_type), {}, options)
+    _enable_caching(compiled)
+    compiled.compile()
+    return compiled
 
 
 def _compile(function: Function, **options: object) -> Function:
-    compiler = partial(numba.njit, nogil=True, error_model="numpy", **options)
-    return cast(Function, _cached(compiler, function))
+    compiled = numba.njit(nogil=True, error_model="numpy", **options)(_renamed(function))
+    if compiled is not function:  # As it is under NUMBA_DISABLE_JIT.
+        _enable_caching(compiled)
+    return cast(Function, compiled)
 
 
-def _cached(compiler: Callable[..., Any], function: Callable[..., Any]) -> Any:
-    # numba's cache misses edits to callees in other files. It names its files after the
-    # function, so the name carries a digest of every kernel that this module imports.
+def _renamed(function: Function) -> Function:
+    """numba's cache misses edits to callees in other files. It names its files after the function,
+    so the name carries a digest of every kernel that the function's module imports.
+    """
     imported = sorted(
         value.py_func.__qualname__ + _digest(inspect.getfile(value.py_func))
         for value in function.__globals__.values()
         if hasattr(value, "py_func") and value.py_func.__module__ != function.__module__
     )
-    digest = hashlib.sha256("".join(imported).encode()).hexdigest()[:8]
+    digest = hashlib.sha256("".join([_CACHE_FORMAT, *imported]).encode()).hexdigest()[:8]
     function.__qualname__ = f"{function.__name__}_{digest}"
-    try:
-        return compiler(cache=True)(function)
-    except RuntimeError:  # No cache folder is writable.
-        return compiler()(function)
+    return function
+
+
+def _enable_caching(compiled: Any) -> None:
+    with suppress(RuntimeError):  # No cache folder is writable.
+        compiled.enable_caching()
+        compiled._cache._cache_file = _LabelledFiles(compiled._cache._cache_file)
+
+
+class _LabelledFiles:
+    """A kernel's cache files, made safe for processes that compile at the same time.
+
+    numba writes an index that numbers a kernel's signatures, and then the file with that number,
+    under no lock. So the index may point to the code of another signature or of an older source,
+    and running that corrupts memory. Here each file says what it holds, and a wrong one is a miss.
+    """
+
+    def __init__(self, files: Any) -> None:
+        self._files = files
+        self.flush = files.flush
+
+    def save(self, key: object, code: object) -> None:
+        self._files.save(key, (self._label(key), code))
+
+    def load(self, key: object) -> object:
+        label, code = self._files.load(key) or (None, None)
+        return code if label == self._label(key) else None
+
+    def _label(self, key: object) -> object:
+        return key, self._files._source_stamp, numba.__version__
 
 
 @cache

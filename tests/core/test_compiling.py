@@ -3,8 +3,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from app.core import Options, solve, warm_up
 from tests.core.cases import OBJECTIVES, auction_of
+
+pytestmark = pytest.mark.slow
 
 
 def compiled_signatures():
@@ -38,3 +42,17 @@ def test_an_edit_to_a_callee_in_another_file_reaches_its_cached_caller(tmp_path)
         (tmp_path / "callee.py").write_text(header + f"@kernel\ndef one(): return {value}\n")
         command = [sys.executable, "-c", "import caller; print(caller.two())"]
         assert int(subprocess.check_output(command, cwd=tmp_path)) == 2 * value
+
+
+def test_a_cached_file_is_never_run_for_another_signature(tmp_path):
+    """Two processes that save different signatures at once can leave the files crossed."""
+    source = "from app.core.compiling import kernel\n@kernel\ndef twice(x): return 2 * x\n"
+    (tmp_path / "doubling.py").write_text(source)
+    command = [sys.executable, "-c", "from doubling import twice; print(twice(3), twice(0.25))"]
+    subprocess.check_output(command, cwd=tmp_path)
+    first, second = tmp_path.rglob("*.nbc")
+    codes = first.read_bytes(), second.read_bytes()
+    first.write_bytes(codes[1])
+    second.write_bytes(codes[0])
+
+    assert subprocess.check_output(command, cwd=tmp_path).split() == [b"6", b"0.5"]
