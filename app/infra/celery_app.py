@@ -14,6 +14,7 @@ from redis.connection import parse_url
 
 TASK = "truespan.run_next"
 QUEUE = "truespan"
+_TCP_ONLY = ("host", "port", "socket_keepalive", "socket_keepalive_options")
 
 
 class _Channel(redis_transport.Channel):  # type: ignore[misc]
@@ -24,6 +25,8 @@ class _Channel(redis_transport.Channel):  # type: ignore[misc]
         # kombu derives the class that it uses from this one.
         self.connection_class = given.pop("connection_class", self.connection_class)
         parameters: dict[str, Any] = super()._connparams(asynchronous) | given
+        if "path" in given:  # A unix:// URL.
+            return {name: parameters[name] for name in parameters if name not in _TCP_ONLY}
         return parameters
 
 

@@ -36,6 +36,8 @@ def send_ticket(url):
         "redis://buyer:p%40ss%2F@127.0.0.1:{server.port}/5?protocol=3",
         "{server.tls_url}?ssl_ca_certs={server.certificate}",
         "{server.tls_url}?ssl_cert_reqs=none",
+        "{server.socket_url}",
+        "{server.socket_url}?db=6&username=buyer&password=p%40ss%2F",
     ],
 )
 def test_a_ticket_arrives_where_redis_py_looks_for_it(redis_server, url):

@@ -28,13 +28,15 @@ class RedisServer:
         self._process = None
         self.port = free_port()
         self.url = f"redis://127.0.0.1:{self.port}/0"
+        self._socket = Path(tempfile.gettempdir(), f"truespan-redis-{self.port}.sock")
+        self.socket_url = f"unix://{self._socket}"
         self.client = redis.Redis("127.0.0.1", self.port, retry=Retry(NoBackoff(), 0))
         self._tls_options = self._prepare_tls(tls_folder) if tls_folder else []
 
     def start(self):
         options = ["--bind", "127.0.0.1", "--port", str(self.port), "--save", ""]
         options += ["--dbfilename", f"truespan-{self.port}.rdb", "--dir", tempfile.gettempdir()]
-        options += self._tls_options
+        options += ["--unixsocket", self._socket, *self._tls_options]
         self._process = subprocess.Popen([self._binary, *options], stdout=subprocess.DEVNULL)
         wait_until(self._answers, "Redis to start")
         return self
@@ -43,6 +45,7 @@ class RedisServer:
         self._process.kill()
         self._process.wait()
         self.client.close()
+        self._socket.unlink(missing_ok=True)
 
     @contextmanager
     def frozen(self):
