@@ -12,7 +12,9 @@ from starlette.datastructures import Headers, MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.api.access import require_local_caller
+from app.api.disconnects import AbandonedError, serve_while_wanted
 from app.api.problems import error_response
+from app.api.threads import caller
 from app.infra.metrics import Metrics
 from app.service.errors import ForbiddenError, InternalError
 from app.service.tracing import request_id
@@ -23,6 +25,7 @@ _REQUEST_ID = re.compile(r"[A-Za-z0-9._-]{1,64}")
 _ORIGIN = re.compile(r"^https?://[^/]*/+")
 _PROBES = ("/healthz", "/readyz", "/metrics")
 _LINGER_SECONDS = 5
+_CLIENT_LEFT = 499  # As nginx logs it.
 
 
 class Observe:
@@ -51,8 +54,11 @@ class Observe:
             await send(message)
 
         outer = request_id.set(traced)
+        caller.set(None)  # A request can inherit the context of the last one on its connection.
         try:
-            await self._app(scope, receive, send_marked)
+            await serve_while_wanted(self._app, scope, receive, send_marked)
+        except AbandonedError:
+            status = _CLIENT_LEFT
         except Exception:
             log.exception("a request failed")
             if not status:
