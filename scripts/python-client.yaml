@@ -1,8 +1,6 @@
 project_name_override: truespan-client
 package_name_override: truespan_client
 literal_enums: true
-content_type_overrides:
-  application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: application/octet-stream
 post_hooks:
   - ruff check --isolated --no-cache --no-respect-gitignore --fix-only --select F401,I .
   - ruff format --isolated --no-cache --no-respect-gitignore .

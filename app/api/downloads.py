@@ -1,7 +1,9 @@
 """Routes that give a result, or a bidder's own jobs, as a file for a spreadsheet."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from typing import Any, TypeAlias
+from weakref import WeakValueDictionary
 
 import orjson
 from fastapi import APIRouter, Response
@@ -10,19 +12,21 @@ from app.api.auctions import AuctionId
 from app.api.context import Service, compute, query
 from app.api.problems import problems
 from app.api.round_access import Bidder, RoundBuyer, RoundService
+from app.api.streaming import file_response
 from app.infra.runtime import Runtime
 from app.service.errors import ConflictError, NotFoundError
-from app.service.explanations import award_in
 from app.service.exports import tables
-from app.service.exports.formats import csv_file, xlsx_file
+from app.service.exports.csv_files import csv_file
+from app.service.exports.workbooks import xlsx_file
+from app.service.ports import Evidence
 from app.service.rounds.lifecycle import Rounds, awarding_auction
 from app.service.rounds.ports import Seat
 from app.service.schemas import AuctionRequest, load_json, validate
 
 router = APIRouter(prefix="/v1")
 
-_Writer: TypeAlias = Callable[[AuctionRequest, bytes], bytes]
-"""Makes a file from an auction's request and its result's JSON."""
+_Tabulate: TypeAlias = Callable[[AuctionRequest, dict[str, Any]], list[tables.Table]]
+"""Makes a file's tables from an auction's request and result. A CSV file holds the first."""
 
 _MEDIA_TYPES = {
     "csv": "text/csv",
@@ -30,77 +34,97 @@ _MEDIA_TYPES = {
 }
 
 
+@dataclass(frozen=True)
+class _Parsed:
+    request: AuctionRequest
+    result: dict[str, Any]
+
+
+_downloading: WeakValueDictionary[str, _Parsed] = WeakValueDictionary()
+"""By id, the auctions that are being downloaded, so that each is in memory only once."""
+
+
 def _documented(operation_id: str, tag: str, ending: str) -> dict[str, Any]:
-    schema = {"type": "string"} | ({"format": "binary"} if ending == "xlsx" else {})
-    file = {"description": "The file.", "content": {_MEDIA_TYPES[ending]: {"schema": schema}}}
+    content = {_MEDIA_TYPES[ending]: {"schema": {"type": "string"}}}
+    if ending == "xlsx":  # Some generators of clients know no other binary type.
+        binary = {"schema": {"type": "string", "format": "binary"}}
+        content = {_MEDIA_TYPES[ending]: binary, "application/octet-stream": binary}
     return {
         "operation_id": operation_id,
         "tags": [tag],
         "response_class": Response,
-        "responses": {200: file} | problems(NotFoundError, ConflictError),
+        "responses": {200: {"description": "The file.", "content": content}}
+        | problems(NotFoundError, ConflictError),
     }
 
 
 @router.get("/auctions/{id}/awards.csv", **_documented("get_awards_csv", "auctions", "csv"))
 async def get_awards_csv(auction_id: AuctionId, service: Service, owner: RoundBuyer) -> Response:
     """One row per bidder, with its work and its payment."""
-
-    def write(request: AuctionRequest, result: bytes) -> bytes:
-        return csv_file(tables.awards(request, orjson.loads(result)))
-
-    return await _download(service, owner, auction_id, f"awards-{auction_id}.csv", write)
+    name = f"awards-{auction_id}.csv"
+    return await _download(service, owner, auction_id, name, lambda *of: [tables.awards(*of)])
 
 
 @router.get("/auctions/{id}/schedule.csv", **_documented("get_schedule_csv", "auctions", "csv"))
 async def get_schedule_csv(auction_id: AuctionId, service: Service, owner: RoundBuyer) -> Response:
     """One row per job, with its bidder."""
-
-    def write(request: AuctionRequest, result: bytes) -> bytes:
-        return csv_file(tables.schedule(request, orjson.loads(result)))
-
-    return await _download(service, owner, auction_id, f"schedule-{auction_id}.csv", write)
+    name = f"schedule-{auction_id}.csv"
+    return await _download(service, owner, auction_id, name, lambda *of: [tables.schedule(*of)])
 
 
 @router.get("/auctions/{id}/result.xlsx", **_documented("get_result_xlsx", "auctions", "xlsx"))
 async def get_result_xlsx(auction_id: AuctionId, service: Service, owner: RoundBuyer) -> Response:
     """A workbook with the awards, the schedule, and the terms and totals."""
-
-    def write(request: AuctionRequest, result: bytes) -> bytes:
-        return xlsx_file(tables.whole_result(request, orjson.loads(result)))
-
-    return await _download(service, owner, auction_id, f"result-{auction_id}.xlsx", write)
+    name = f"result-{auction_id}.xlsx"
+    return await _download(service, owner, auction_id, name, tables.whole_result)
 
 
 @router.get("/rounds/{id}/award/jobs.csv", **_documented("get_own_jobs_csv", "rounds", "csv"))
 async def get_own_jobs_csv(service: Service, rounds: RoundService, seat: Bidder) -> Response:
     """The jobs that you won."""
-    return await _own_jobs(service, rounds, seat, "csv")
+    return await _own_award(service, rounds, seat, "csv")
 
 
 @router.get("/rounds/{id}/award/jobs.xlsx", **_documented("get_own_jobs_xlsx", "rounds", "xlsx"))
 async def get_own_jobs_xlsx(service: Service, rounds: RoundService, seat: Bidder) -> Response:
-    """The jobs that you won, as a workbook."""
-    return await _own_jobs(service, rounds, seat, "xlsx")
+    """A workbook with the jobs that you won, and your payment."""
+    return await _own_award(service, rounds, seat, "xlsx")
 
 
-async def _own_jobs(service: Runtime, rounds: Rounds, seat: Seat, ending: str) -> Response:
-    def write(request: AuctionRequest, result: bytes) -> bytes:
-        table = tables.own_jobs(request.jobs, award_in(result, seat.bidder))
-        return csv_file(table) if ending == "csv" else xlsx_file([table])
+async def _own_award(service: Runtime, rounds: Rounds, seat: Seat, ending: str) -> Response:
+    def tabulate(request: AuctionRequest, result: dict[str, Any]) -> list[tables.Table]:
+        for allocation in result["allocations"]:
+            if allocation["bidder"] == seat.bidder:
+                return tables.own_award(request, allocation)
+        raise NotFoundError("placed no bid, and so has no award", "bidder")
 
     ended = await query(rounds.get, seat.round_id)
     name = f"jobs-{ended.id}.{ending}"
-    return await _download(service, ended.owner, awarding_auction(ended), name, write)
+    return await _download(service, ended.owner, awarding_auction(ended), name, tabulate)
 
 
 async def _download(
-    service: Runtime, owner: str, auction_id: str, name: str, write: _Writer
+    service: Runtime, owner: str, auction_id: str, name: str, tabulate: _Tabulate
 ) -> Response:
     evidence = await query(service.auctions.evidence, owner, auction_id)
-    file = await compute(
-        len(evidence.request),
-        lambda: write(validate(AuctionRequest, load_json(evidence.request)), evidence.result),
-    )
+    ending, size = name.rpartition(".")[2], len(evidence.request) + len(evidence.result)
+    chunks = await compute(size, _begin_file, auction_id, evidence, tabulate, ending)
     # The name holds only an id that was found in the database, and so no text of a user's.
     headers = {"Content-Disposition": f'attachment; filename="{name}"'}
-    return Response(file, headers=headers, media_type=_MEDIA_TYPES[name.rpartition(".")[2]])
+    return await file_response(chunks, _MEDIA_TYPES[ending], headers)
+
+
+def _begin_file(
+    auction_id: str, evidence: Evidence, tabulate: _Tabulate, ending: str
+) -> Iterator[bytes]:
+    parsed = _downloading.get(auction_id)
+    if parsed is None:
+        request = validate(AuctionRequest, load_json(evidence.request))
+        parsed = _downloading[auction_id] = _Parsed(request, orjson.loads(evidence.result))
+    made = tabulate(parsed.request, parsed.result)
+    return _holding(parsed, csv_file(made[0]) if ending == "csv" else xlsx_file(made))
+
+
+def _holding(_: _Parsed, chunks: Iterator[bytes]) -> Iterator[bytes]:
+    """The chunks. Until they end or are dropped, the auction stays in `_downloading`."""
+    yield from chunks

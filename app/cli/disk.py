@@ -52,16 +52,21 @@ def check_destinations(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
             raise CommandError(f"{path}: cannot be written; choose a folder that you can write to")
 
 
-def save(path: Path, content: bytes, *, private: bool = False) -> None:
+def save(path: Path, content: bytes | Iterable[bytes], *, private: bool = False) -> None:
     """Replace a file whole or not at all. A new `private` one is for its owner's eyes only."""
+
+    def write_to(destination: Path) -> None:
+        with destination.open("wb") as file:
+            file.writelines([content] if isinstance(content, bytes) else content)
+
     try:
         if path.exists() and not path.is_file():  # A pipe or a device.
-            path.write_bytes(content)
+            write_to(path)
             return
         target = path.resolve()
         with tempfile.TemporaryDirectory(dir=target.parent, prefix=".truespan-") as folder:
             draft = Path(folder, "draft")
-            draft.write_bytes(content)
+            write_to(draft)
             if target.exists() or private:
                 draft.chmod(target.stat().st_mode if target.exists() else 0o600)
             draft.replace(target)

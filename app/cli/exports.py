@@ -2,6 +2,7 @@
 
 import json
 import sys
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,8 @@ import typer
 from app.cli.terminal import CommandError, show
 from app.core import InputError
 from app.service.exports import tables
-from app.service.exports.formats import csv_file, csv_text, xlsx_file
+from app.service.exports.csv_files import csv_file, csv_text
+from app.service.exports.workbooks import xlsx_file
 from app.service.readers import printable
 from app.service.records.format import Record
 from app.service.schemas import AuctionRequest
@@ -49,23 +51,23 @@ class Exports:
             raise InputError("result", "does not fit the request; check it with truespan verify")
         return cls(request, record.result.model_dump())
 
-    def result_file(self, path: Path) -> bytes:
+    def result_file(self, path: Path) -> Iterable[bytes]:
         if path.suffix.lower() == ".json":
-            return as_json(self.result).encode()
+            return [as_json(self.result).encode()]
         if path.suffix.lower() == ".xlsx":
             return xlsx_file(tables.whole_result(self.request, self.result))
         return csv_file(self._awards())
 
-    def schedule_file(self, path: Path) -> bytes:
+    def schedule_file(self, path: Path) -> Iterable[bytes]:
         table = tables.schedule(self.request, self.result)
         return xlsx_file([table]) if path.suffix.lower() == ".xlsx" else csv_file(table)
 
     def print_awards(self) -> None:
-        text = csv_text(self._awards())
-        if sys.stdout.isatty():
-            show("\n".join(map(printable, text.removesuffix("\r\n").split("\r\n"))))
-        else:
-            typer.echo(text.encode(), nl=False)
+        for text in csv_text(self._awards()):
+            if sys.stdout.isatty():
+                show("\n".join(map(printable, text.removesuffix("\r\n").split("\r\n"))))
+            else:
+                typer.echo(text.encode(), nl=False)
 
     def _awards(self) -> tables.Table:
         return tables.awards(self.request, self.result, reasons=self.reasons)

@@ -6,9 +6,11 @@ import unicodedata
 import zipfile
 
 import openpyxl
+import psutil
 import pytest
 
 from tests.support.auctions import auction, problem, run
+from tests.support.processes import wait_until
 from tests.support.rounds import Round
 
 FORMULAS = ["=1+1", "+1", "-1", "@A1", "\t=1", '=HYPERLINK("x")']
@@ -75,17 +77,46 @@ def test_users_text_is_never_a_formula_or_a_control_character(client):
 
 
 def test_a_bidder_downloads_its_own_jobs_and_nothing_of_a_rivals(client):
-    sealed = Round(client, bidders=["north", "south", "east"]).with_bids({"north": 2, "south": 3})
+    labels = {"title": "May", "currency": "EUR"}
+    sealed = Round(client, bidders=["north", "south", "east"], **labels)
+    sealed.with_bids({"north": 2, "south": 3})
     problem(sealed.as_bidder("north", "GET", "/award/jobs.csv"), 409)
     auction_id = sealed.close().json()["id"]
     own = sealed.as_bidder("south", "GET", "/award/jobs.csv")
     assert rows_of(own) == [["id", "size"], ["encode", "2.5"]]
     assert auction_id not in str(own.headers)
     workbook = sealed.as_bidder("north", "GET", "/award/jobs.xlsx")
-    assert sheets_of(workbook) == {"Jobs": [["id", "size"], ["render", 7]]}
+    award, sheets = sealed.as_bidder("north", "GET", "/award").json(), sheets_of(workbook)
+    assert sheets["Jobs"] == [["id", "size"], ["render", 7]]
+    assert dict(sheets["Summary"][1:]) == labels | {"bidder": "north", "job_count": 1} | {
+        name: award[name] for name in ("work", "load", "payment", "payable")
+    }
     problem(sealed.as_bidder("east", "GET", "/award/jobs.csv"), 404)
 
 
 @pytest.mark.parametrize("auction_id", ["0" * 32, "a%0d%0aX:%20y", "%22"])
 def test_no_auction_means_no_file(client, auction_id):
     problem(client.get(f"/v1/auctions/{auction_id}/result.xlsx"), 404)
+
+
+def test_the_summary_names_the_unassigned_jobs(client):
+    body = auction([7, 2.5, 9], objective={"kind": "least_cost"}, reserve_cost=5)
+    body["bids"] = [{"bidder": "small", "cost": 2, "capacity": 3}]
+    workbook = client.get(f"/v1/auctions/{run(client, body)['id']}/result.xlsx")
+    assert sheets_of(workbook)["Summary"][-2:] == [["unassigned", "job0"], ["unassigned", "job2"]]
+
+
+def test_a_huge_file_is_streamed_and_given_up_when_its_client_leaves(server):
+    body = auction([1] * 30_000, reserve_cost=2) | {"bids": [{"bidder": "n" * 10_000, "cost": 1}]}
+    path = f"/v1/auctions/{run(server.client, body)['id']}/schedule.csv"
+    process = psutil.Process(server.process.pid)
+    before = process.memory_info().rss
+
+    with server.client.stream("GET", path, headers={"X-Request-ID": "leaves"}) as answer:
+        assert next(answer.iter_lines()) == "\ufeffid,size,bidder"
+        assert process.memory_info().rss - before < 100e6  # The file has 300 MB.
+
+    def logged():
+        return [line["status"] for line in server.log_lines() if "leaves" in line.values()]
+
+    assert wait_until(logged, "the request to end") == [499]

@@ -2,11 +2,16 @@
 
 import asyncio
 import threading
+from contextlib import suppress
 
 import httpx
+import pytest
 
 from app.api import bodies, context
 from app.api.application import create_app
+from app.api.disconnects import AbandonedError, serve_while_wanted
+from app.api.streaming import file_response
+from app.api.threads import FairThreads, caller
 from app.service.settings import Settings
 from tests.support.auctions import problem
 
@@ -50,3 +55,49 @@ def test_an_unforeseen_error_is_a_problem_that_names_only_the_request(monkeypatc
 
     assert response.headers["X-Request-ID"] in problem(response, 500)["detail"]
     assert "secret" not in response.text
+
+
+def test_a_request_does_not_inherit_the_caller_of_an_earlier_one(monkeypatch):
+    app, seen = create_app(Settings.model_construct()), []
+    monkeypatch.setattr(app.state.runtime, "require_ready", lambda: seen.append(caller.get()))
+
+    earlier = caller.set("the last request's")
+    request(app, "GET", "/readyz")
+    caller.reset(earlier)
+
+    assert seen == [None]
+
+
+@pytest.mark.parametrize(("method", "done"), [("GET", []), ("POST", ["work"])])
+def test_only_a_read_is_dropped_when_its_client_leaves(method, done):
+    threads, freed, worked = FairThreads(1, "test"), threading.Event(), []
+    threads.submit(lambda: freed.wait(60))
+
+    async def app(*_):
+        queued = asyncio.wrap_future(threads.submit(lambda: worked.append("work")))
+        if method == "POST":
+            freed.set()
+        await queued
+
+    async def leave():
+        return {"type": "http.disconnect"}
+
+    with suppress(AbandonedError):
+        asyncio.run(serve_while_wanted(app, {"method": method}, leave, None))
+    freed.set()
+    threads.submit(lambda: None).result(60)
+
+    assert worked == done
+
+
+def test_a_download_that_is_no_longer_read_is_given_up(monkeypatch):
+    async def never_sent(_):
+        await asyncio.Event().wait()
+
+    async def download():
+        response = await file_response(iter([b"a", b"b"]), "text/csv", {})
+        await response.stream_response(never_sent)
+
+    monkeypatch.setattr(bodies, "SILENCE_SECONDS", 0.05)
+    with pytest.raises(AbandonedError):
+        asyncio.run(download())

@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
+import sysconfig
 
 import pytest
 
@@ -95,11 +96,21 @@ print(*result.unassigned, result.price_cap, result.allocations[1].left_out)
     assert printed.split() == ["long", "3.0", "max_winners"]
 
 
+@pytest.mark.slow
 def test_the_python_client_has_every_operation(python_client):
     paths = json.loads((CHECKOUT / "openapi" / "openapi.json").read_text())["paths"]
     operations = {each["operationId"] for methods in paths.values() for each in methods.values()}
     modules = {path.stem for path in python_client.glob("truespan_client/api/*/*.py")}
     assert modules - {"__init__"} == operations
+
+
+@pytest.mark.slow
+def test_the_python_generator_needs_no_configuration(tmp_path):
+    document = CHECKOUT / "openapi" / "openapi.json"
+    generator = [sys.executable, "-m", "openapi_python_client", "generate", "--fail-on-warning"]
+    path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])  # It calls ruff.
+    output_of(*generator, f"--path={document}", cwd=tmp_path, PATH=path)
+    assert list(tmp_path.rglob("get_result_xlsx.py"))
 
 
 def test_the_typescript_types_run_an_auction(typescript_client, keyed_server):

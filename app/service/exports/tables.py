@@ -1,22 +1,25 @@
 """What the downloads hold. Programs read them, so columns are only ever added at the end."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 from app.core.families import family_of
 from app.core.numbers import positive
 from app.service.currencies import DECIMALS
-from app.service.schemas import Allocation, AuctionRequest, Job
+from app.service.schemas import AuctionRequest
+from app.service.schemas.labels import Labels
 
 Cell: TypeAlias = str | int | float | None
+
+_SHOWN_TO_A_BIDDER = ("work", "load", "time", "payment", "payable", "max_gain")
 
 
 @dataclass(frozen=True)
 class Table:
     name: str
     header: Sequence[str]
-    rows: Sequence[Sequence[Cell]]
+    rows: Collection[Sequence[Cell]]
     decimals: dict[str, int] = field(default_factory=dict)
     """By header, for the columns of payable amounts."""
 
@@ -70,22 +73,33 @@ def schedule(request: AuctionRequest, result: dict[str, Any]) -> Table:
 
 
 def summary(request: AuctionRequest, result: dict[str, Any]) -> Table:
-    """The terms and the totals, one to a row, under their names in the API."""
+    """The terms and the totals, one to a row, under their names in the API.
+
+    Then comes a row for each job that nobody takes.
+    """
     terms = request.model_dump(exclude={"jobs", "bids", "curves"})
     objective = terms.pop("objective")
     if points := objective.get("points"):
         objective["points"] = ",".join(f"{point['load']}:{point['cost']}" for point in points)
     facts = {name: terms.pop(name) for name in ("title", "description")}
     facts |= {"objective": objective.pop("kind"), **objective, **terms, **result}
-    rows = [(name, value) for name, value in facts.items() if isinstance(value, str | int | float)]
-    return Table("Summary", ("name", "value"), rows)
+    unassigned = [("unassigned", job) for job in result.get("unassigned", [])]
+    return Table("Summary", ("name", "value"), [*_rows(facts), *unassigned])
 
 
 def whole_result(request: AuctionRequest, result: dict[str, Any]) -> list[Table]:
     return [awards(request, result), schedule(request, result), summary(request, result)]
 
 
-def own_jobs(jobs: list[Job], award: Allocation) -> Table:
-    """One row per job that the bidder won, and nothing of its rivals."""
-    won = set(award.jobs)
-    return Table("Jobs", ("id", "size"), [(job.id, job.size) for job in jobs if job.id in won])
+def own_award(request: AuctionRequest, award: dict[str, Any]) -> list[Table]:
+    """A bidder's jobs, one to a row, and then its payment. They hold nothing of its rivals."""
+    won = set(award["jobs"])
+    rows = [(job.id, job.size) for job in request.jobs if job.id in won]
+    facts = request.model_dump(include=set(Labels.model_fields))
+    facts |= {"bidder": award["bidder"], "job_count": len(won)}
+    facts |= {name: award.get(name) for name in _SHOWN_TO_A_BIDDER}
+    return [Table("Jobs", ("id", "size"), rows), Table("Summary", ("name", "value"), _rows(facts))]
+
+
+def _rows(facts: dict[str, Any]) -> list[tuple[Cell, Cell]]:
+    return [(name, value) for name, value in facts.items() if isinstance(value, str | int | float)]
