@@ -45,6 +45,8 @@ class Deployment:
         self.server.wait_ready(*self.workers)
         for worker in self.workers:
             worker.wait_ready()
+        if not self.workers:
+            self.server.wait_compiled()
 
     def kill_a_worker(self) -> None:
         if self.workers:

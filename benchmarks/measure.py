@@ -5,11 +5,9 @@ import tempfile
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from typing import Any
-
-import psutil
 
 from app import core
 from app.service.schemas import AuctionRequest
@@ -34,9 +32,7 @@ class Measurement:
 def fresh_server() -> Iterator[Server]:
     """A server with default settings, compiled kernels and an empty cache."""
     with tempfile.TemporaryDirectory() as folder, closing(Server(data_dir=folder)) as server:
-        server.wait_ready()
-        time.sleep(2)  # Every solver finishes loading its kernels.
-        yield server
+        yield server.wait_ready().wait_compiled()
 
 
 def measure(server: Server, body: dict[str, Any], *, cached: bool | None = False) -> Measurement:
@@ -69,13 +65,11 @@ def payment_share(body: dict[str, Any]) -> float:
 
 @contextmanager
 def _peak_memory(server: Server) -> Iterator[list[int]]:
-    parent = psutil.Process(server.process.pid)
-    processes, peak, is_done = [parent, *parent.children(recursive=True)], [0], threading.Event()
+    peak, is_done = [0], threading.Event()
 
     def watch() -> None:
         while True:
-            with suppress(psutil.Error):
-                peak[0] = max(peak[0], sum(process.memory_info().rss for process in processes))
+            peak[0] = max(peak[0], server.resident_bytes())
             if is_done.wait(_SAMPLE_SECONDS):
                 return
 

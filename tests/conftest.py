@@ -42,7 +42,7 @@ def _names_in(function):
 def server(tmp_path_factory):
     """A shared server with the default settings. Do not stop it."""
     with closing(Server(data_dir=tmp_path_factory.mktemp("data"))) as shared:
-        yield shared.wait_ready()
+        yield shared.wait_ready().wait_compiled()
 
 
 @pytest.fixture(scope="session")

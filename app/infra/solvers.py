@@ -181,7 +181,7 @@ class SolverPool:
             if self._cache == "unknown":
                 self._cache = "filling" if is_cold else "filled"
                 self.started.set()
-                log.info("ready to run auctions")
+                log.info("ready to run auctions", extra={"compiled": not is_cold})
                 if is_cold:
                     _in_background(self._insist, self._fill_cache, "the kernels failed to compile")
 

@@ -74,6 +74,12 @@ class Command:
 
         return wait_until(search, f"the log to show {pattern}", seconds)
 
+    def wait_compiled(self):
+        """Wait until it takes auctions, and no auction would have to compile a kernel."""
+        if self.wait_for_log('"ready to run auctions", "compiled": (true|false)')[1] == "false":
+            self.wait_for_log("the kernels are compiled")
+        return self
+
     def solvers(self):
         found = []
         for child in psutil.Process(self.process.pid).children():
@@ -81,6 +87,14 @@ class Command:
                 if "--multiprocessing-fork" in child.cmdline():
                     found.append(child)
         return found
+
+    def resident_bytes(self):
+        """The sum over it and all that it has started. A shared page counts for each process."""
+        parent, total = psutil.Process(self.process.pid), 0
+        for process in [parent, *parent.children(recursive=True)]:
+            with suppress(psutil.Error):
+                total += process.memory_info().rss
+        return total
 
     def kill(self):
         """SIGKILL."""
@@ -141,5 +155,4 @@ class Worker(Command):
         super().__init__("worker", *arguments, **options)
 
     def wait_ready(self):
-        self.wait_for_log("ready to run auctions")
-        return self
+        return self.wait_compiled()
