@@ -9,7 +9,7 @@ from importlib.metadata import version
 from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
-from app.api import auctions, health, plans, rounds
+from app.api import auctions, health, plans, rounds, signing_keys
 from app.api.console import mount_console
 from app.api.context import runtime_of
 from app.api.document import build_document
@@ -40,8 +40,8 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         swagger_ui_parameters={"validatorUrl": None},
     )
     app.state.runtime = runtime
-    for router in (auctions.router, plans.router, rounds.router, health.router):
-        app.include_router(router)
+    for routes in (auctions, plans, rounds, health, signing_keys):
+        app.include_router(routes.router)
     mount_console(app)
     handle_errors(app)
     app.add_middleware(BehindProxies)

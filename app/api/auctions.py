@@ -115,8 +115,11 @@ async def delete_auction(auction_id: AuctionId, service: Service, owner: Buyer) 
     responses=problems(NotFoundError, ConflictError),
 )
 async def get_record(auction_id: AuctionId, service: Service, owner: Buyer) -> Response:
-    """All that `truespan verify` needs to recompute a finished auction, bids included."""
+    """All that `truespan verify` needs to recompute a finished auction, bids included, signed."""
     evidence = await query(service.auctions.evidence, owner, auction_id)
-    digest = await query(service.rounds.store.terms_digest, auction_id)
-    record = await compute(len(evidence.request), write_record, evidence, digest)
+    origin = await query(service.rounds.store.origin, auction_id)
+    keyring = await query(service.signing_keys.keyring)
+    record = await compute(
+        len(evidence.request), write_record, auction_id, evidence, origin, keyring
+    )
     return Response(record, media_type="application/json")

@@ -16,11 +16,13 @@ from app.infra.runtime import Runtime
 from app.service.digests import stored_terms_digest
 from app.service.errors import ConflictError, NotFoundError, QueueFullError
 from app.service.explanations import Case, award_in, probe_owner
-from app.service.ports import Evidence
+from app.service.ports import Evidence, Origin
 from app.service.rounds.lifecycle import Rounds, awarding_auction
 from app.service.rounds.ports import StoredRound
+from app.service.rounds.proofs import sign_award
 from app.service.schemas import Allocation, Status
 from app.service.schemas.explanations import Explanation, ExplanationRequest
+from app.service.signatures import SigningKey
 
 router = APIRouter(prefix="/v1")
 
@@ -41,10 +43,13 @@ _EXPLAINED: dict[int | str, dict[str, Any]] = {
 async def get_award(
     service: Service, rounds: RoundService, seat: Bidder, prefer: Prefer = None
 ) -> Response:
-    """Your own allocation, with its curve. After the close, it waits for the auction to end."""
+    """Your own allocation, signed. After the close, it waits for the auction to end."""
     ended = await _wait_for_round(service, rounds, seat.round_id, prefer)
-    evidence = await query(service.auctions.evidence, ended.owner, awarding_auction(ended))
-    award = await compute(len(evidence.request), _write_award, evidence, seat.bidder)
+    auction_id = awarding_auction(ended)
+    origin = await query(rounds.origin, auction_id)
+    evidence = await query(service.auctions.evidence, ended.owner, auction_id)
+    key = (await query(service.signing_keys.keyring)).current
+    award = await compute(len(evidence.request), _write_award, evidence, origin, key, seat.bidder)
     return Response(award, media_type="application/json")
 
 
@@ -81,10 +86,12 @@ async def explain_allocation(
     return await _explain(service, owner, auction_id, asked.bidder, prefer)
 
 
-def _write_award(evidence: Evidence, bidder: str) -> str:
+def _write_award(evidence: Evidence, origin: Origin, key: SigningKey, bidder: str) -> str:
     award = award_in(evidence.result, bidder)
     # From the request that ran, and not from the round, or the two could never differ.
     award.terms_digest = stored_terms_digest(evidence.request)
+    if evidence.is_signed:
+        award.signature = sign_award(key, award, evidence, origin)
     return award.model_dump_json()
 
 

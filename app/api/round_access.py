@@ -6,6 +6,7 @@ from fastapi import Depends, Path
 
 from app.api.access import Buyer, Token, owner_of
 from app.api.context import Service, query
+from app.api.threads import caller
 from app.service.errors import UnauthorizedError
 from app.service.rounds.lifecycle import Rounds
 from app.service.rounds.ports import Seat
@@ -27,10 +28,16 @@ async def _bidder(round_id: RoundId, rounds: RoundService, token: Token) -> Seat
     seat = await query(rounds.seat, round_id, token) if token else None
     if seat is None:
         raise UnauthorizedError(
-            "has no token of this round; send `Bearer` and your token, which a claim or the "
-            "buyer may have replaced",
+            "has no token of this round; send `Bearer` and your token, or the new one if it has "
+            "been claimed",
             "Authorization",
         )
+    return _in_lane(seat)
+
+
+def _in_lane(seat: Seat) -> Seat:
+    """A round's bidders take turns at the server's threads as one caller."""
+    caller.set(f"round {seat.round_id}")
     return seat
 
 
@@ -46,9 +53,10 @@ async def _party(
 ) -> str | Seat:
     owner = owner_of(service.settings, token)
     if owner is not None and (service.settings.api_keys or token is None):
+        caller.set(owner)
         return owner
     if token and (seat := await query(rounds.seat, round_id, token)):
-        return seat
+        return _in_lane(seat)
     as_buyer = "your API key" if service.settings.api_keys else "nothing"
     raise UnauthorizedError(
         f"does not open this round; send a bidder's token, or as its buyer {as_buyer}",

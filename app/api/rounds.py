@@ -141,7 +141,10 @@ async def delete_round(round_id: RoundId, rounds: RoundService, owner: RoundBuye
 async def issue_token(
     round_id: RoundId, request: Request, service: Service, rounds: RoundService, owner: RoundBuyer
 ) -> IssuedToken:
-    """Invite another bidder, or replace a bidder's token. Replacing it withdraws its bid."""
+    """Invite another bidder, or replace a bidder's token. Replacing it withdraws its bid.
+
+    After the close, a token can still be replaced. The bid then stays, and can only be read.
+    """
     asked = await read_model(request, TokenRequest)
     stored = await query(rounds.owned, owner, round_id)
     token = await query(invitations.issue_token, rounds, service.intake, stored, asked.bidder)
@@ -168,7 +171,7 @@ async def claim_token(
     openapi_extra=json_body(Price),
 )
 async def place_bid(request: Request, rounds: RoundService, seat: Bidder) -> PlacedBid:
-    """Place or replace your bid. If this succeeds, the close counts it."""
+    """Place or replace your bid. If this succeeds, the close counts it. Keep the `receipt`."""
     return await query(rounds.place_bid, seat, await read_model(request, Price, _SMALL_BODY_BYTES))
 
 

@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
-from app.cli import service
+from app.cli import service, signing_keys
 from app.cli.export import export
+from app.cli.proofs import verify_award
 from app.cli.run import run
 from app.cli.verify import verify
 
@@ -16,10 +17,12 @@ cli = typer.Typer(
 )
 cli.command("run")(run)
 cli.command("verify")(verify)
+cli.command("verify-award")(verify_award)
 cli.command("export")(export)
 cli.command("serve")(service.serve)
 cli.command("worker")(service.worker)
 cli.command("compile")(service.compile_kernels)
+cli.add_typer(signing_keys.commands, name="signing-keys")
 
 
 def _print_version(wanted: bool) -> None:

@@ -7,10 +7,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from app.cli.proofs import JWKS_HELP, RECEIPT_HELP, read_key_set, read_signed
 from app.cli.terminal import FAILED, Progress, refusals_reported, show
 
 if TYPE_CHECKING:
     from app.service.records.check import Verdict
+    from app.service.records.provenance import Provenance
 
 _MOST_LISTED = 30
 _PLAN_LINES = {
@@ -37,6 +39,16 @@ def verify(
             metavar="DIGEST", help="Also require the terms that a bid's receipt names by this."
         ),
     ] = None,
+    receipt: Annotated[
+        Path | None, typer.Option(metavar="FILE", help=f"{RECEIPT_HELP} That bid must have run.")
+    ] = None,
+    award: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="A bidder's award, which must name this record."),
+    ] = None,
+    jwks: Annotated[
+        Path | None, typer.Option(metavar="FILE", help=f"{JWKS_HELP} One key must have signed.")
+    ] = None,
 ) -> None:
     """Recompute a record offline. Exits 1 naming what differs, and 2 if it cannot be read."""
     with refusals_reported():
@@ -44,24 +56,36 @@ def verify(
         from app.core import InputError
         from app.service.readers import printable
         from app.service.records.check import check_record, read_record
+        from app.service.records.provenance import check_provenance
 
         document = disk.read_json(record)
+        signed_receipt = None if receipt is None else read_signed(receipt, "receipt")
+        signed_award = None if award is None else read_signed(award, "signature")
+        published = None if jwks is None else read_key_set(jwks)
         try:
+            read = read_record(document)
+            provenance = check_provenance(
+                document, read, receipt=signed_receipt, award=signed_award, published=published
+            )
             with Progress("Recomputing", quiet=quiet) as progress:
                 digest = terms_digest and terms_digest.strip().lower()
-                verdict = check_record(
-                    read_record(document), progress.solving, receipt_digest=digest
-                )
+                verdict = check_record(read, progress.solving, receipt_digest=digest)
         except InputError as error:
             raise disk.in_file(record, error) from None
 
+    is_recomputed = not verdict.differences
+    verdict.differences[:0] = provenance.differences
+    verdict.notes.extend(provenance.notes)
     is_plain = verdict.plan == "derived" and not verdict.caveats
     verified = not verdict.differences and (is_plain or not strict)
     if print_json:
         said = {name: part for name, part in asdict(verdict).items() if part or name != "notes"}
-        show(json.dumps({"verified": verified, **said}, indent=2))
+        signer = {"signer": provenance.signer} if provenance.signer else {}
+        show(json.dumps({"verified": verified, **said, **signer}, indent=2))
     else:
-        show(f"{_headline(verdict, verified)}\n{_PLAN_LINES[verdict.plan]}")
+        show(f"{_headline(verdict, verified, is_recomputed)}\n{_PLAN_LINES[verdict.plan]}")
+        for line in _signature_lines(provenance, receipt, award, jwks):
+            show(line)
         kinds = {"Differs": verdict.differences, "Caveat": verdict.caveats, "Note": verdict.notes}
         for title, findings in kinds.items():
             for finding in findings[:_MOST_LISTED]:
@@ -72,11 +96,28 @@ def verify(
         raise typer.Exit(FAILED)
 
 
-def _headline(verdict: "Verdict", verified: bool) -> str:
-    if verdict.differences:
+def _headline(verdict: "Verdict", verified: bool, is_recomputed: bool) -> str:
+    if not is_recomputed:
         return "NOT verified: the record differs from its recomputation."
+    if verdict.differences:
+        return "NOT verified: the schedule and payments match, but the signed proof does not."
     if not verified:
         return "NOT verified: the schedule and payments match, but --strict allows no caveat."
     if verdict.plan == "replayed":
         return "Verified for the record's own plan only: the schedule and payments match."
     return "Verified: the schedule and payments match."
+
+
+def _signature_lines(
+    provenance: "Provenance", receipt: Path | None, award: Path | None, jwks: Path | None
+) -> list[str]:
+    if provenance.signer is None or provenance.differences:
+        return []
+    lines = [f"Signature: by key {provenance.signer}."]
+    if not (receipt or award or jwks):
+        lines.append("  Anyone can make a key. Tie it to the service with --receipt or --jwks.")
+    if receipt:
+        lines.append("Receipt: the record's signer signed it, and that very bid ran.")
+    if award:
+        lines.append("Award: the record's signer signed it, and it names this record.")
+    return lines

@@ -9,6 +9,7 @@ from app.infra.metrics import Metrics
 from app.infra.solvers import SolverPool
 from app.infra.sql.auction_store import SqlStore
 from app.infra.sql.database import Database
+from app.infra.sql.keyring_store import SqlKeyringStore
 from app.infra.sql.probe_store import SqlProbeStore
 from app.infra.sql.queue import SqlQueue
 from app.infra.sql.roster import SqlRoster
@@ -61,7 +62,10 @@ class Runtime:
         self.auctions = Auctions(
             self.store, self.dispatcher, self.runner if is_local else None, self.waiters.wake
         )
-        self.rounds = Rounds(SqlRoundStore(self.database, self.store), self.auctions)
+        self.signing_keys = SqlKeyringStore(self.database)
+        self.rounds = Rounds(
+            SqlRoundStore(self.database, self.store), self.auctions, self.signing_keys
+        )
         self.probes = Probes(SqlProbeStore(self.database, self.store), self.auctions)
         self._solves = is_local or is_worker
         recovery = upkeep.Recovery(self.queue, self.dispatcher, settings.lease_seconds)

@@ -4,13 +4,24 @@ import json
 import logging
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from app.service.errors import ConflictError, NotFoundError
 from app.service.json_text import to_json
-from app.service.ports import AuctionStore, Dispatcher, Evidence, Kind, StoredAuction, Submission
+from app.service.ports import (
+    AuctionStore,
+    Dispatcher,
+    Evidence,
+    Kind,
+    Origin,
+    StoredAuction,
+    Submission,
+)
 from app.service.records.format import make_record
+from app.service.records.signing import sign_record
 from app.service.runner import Runner
 from app.service.schemas import load_json
+from app.service.signatures import Keyring
 
 log = logging.getLogger(__name__)
 
@@ -81,13 +92,24 @@ class Auctions:
         self.wake(auction_id)
 
 
-def write_record(evidence: Evidence, terms_digest: str | None = None) -> bytes:
-    """The record's JSON. A round's auction has the round's `terms_digest`."""
+def record_of(evidence: Evidence, origin: Origin | None) -> dict[str, Any]:
+    """The record without its signature. A round's auction has an `origin`."""
     record = make_record(
         load_json(evidence.request),
         json.loads(evidence.plan),
         json.loads(evidence.result),
         evidence.mechanism_version,
-        terms_digest,
     )
-    return to_json(record)
+    if origin:
+        record["terms_digest"] = origin.terms_digest
+    if origin and evidence.is_signed:
+        record["round"] = origin.history.model_dump(mode="json")
+    return record
+
+
+def write_record(
+    auction_id: str, evidence: Evidence, origin: Origin | None, keyring: Keyring
+) -> bytes:
+    """The record's JSON."""
+    record = record_of(evidence, origin)
+    return to_json(sign_record(record, auction_id, keyring) if evidence.is_signed else record)

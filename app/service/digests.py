@@ -1,4 +1,4 @@
-"""The digest of an auction's terms, by which a bidder sees that they have not changed.
+"""The digests of an auction's terms and of its record, by which bidders see any change.
 
 Bidders keep digests, so the digest of given terms must never change. Every field counts but for
 those listed here, and a null counts as absent: a later optional term is covered as soon as it is
@@ -16,6 +16,7 @@ from typing import Any
 from cachetools import LRUCache, cached
 
 _NOT_TERMS = ("bids", "bidders", "closes_at", "curves")
+_SIGNATURE = ("signature", "signing_keys")
 _DEFAULTS = {"objective": {"kind": "makespan"}, "engine": "auto", "effort": "balanced"}
 
 
@@ -24,9 +25,7 @@ def terms_digest(request: Mapping[str, Any]) -> str:
     given = _canonical({name: request[name] for name in request if name not in _NOT_TERMS})
     terms = {name: value for name, value in given.items() if value != _DEFAULTS.get(name)}
     terms["jobs"].sort(key=itemgetter("id"))
-    # Not `to_json`: that may change its spelling, and this text never may.
-    text = json.dumps(terms, ensure_ascii=False, separators=(",", ":"), sort_keys=True)
-    return hashlib.sha256(text.encode()).hexdigest()
+    return _digest(terms)
 
 
 @cached(LRUCache(256), key=lambda body: hashlib.sha256(body).digest(), lock=Lock())
@@ -35,9 +34,26 @@ def stored_terms_digest(body: bytes) -> str:
     return terms_digest(json.loads(body))
 
 
+def record_digest(record: Mapping[str, Any]) -> str:
+    """The digest of a record's parsed JSON, with any unknown field, but for its signature."""
+    return _digest(_canonical({name: record[name] for name in record if name not in _SIGNATURE}))
+
+
+def is_same_bid(one: Mapping[str, Any], other: Mapping[str, Any]) -> bool:
+    """Whatever the spelling of their numbers, and whether or not they name their bidder."""
+    nameless = {"bidder": None}
+    return bool(_canonical({**one, **nameless}) == _canonical({**other, **nameless}))
+
+
+def _digest(canonical: Any) -> str:
+    # Not `to_json`: that may change its spelling, and this text never may.
+    text = json.dumps(canonical, ensure_ascii=False, separators=(",", ":"), sort_keys=True)
+    return hashlib.sha256(text.encode(errors="surrogatepass")).hexdigest()
+
+
 def _canonical(value: Any) -> Any:
     """Without nulls, and with each number as text, so that 7, 7.0 and 7e0 are one."""
-    if isinstance(value, str | bool):
+    if isinstance(value, str | bool | None):
         return value
     if isinstance(value, dict):
         return {name: _canonical(part) for name, part in value.items() if part is not None}

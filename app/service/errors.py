@@ -1,5 +1,6 @@
 """The ways in which the service refuses a request or fails an auction."""
 
+from datetime import datetime
 from typing import ClassVar
 
 from app.core import InputError, TooLargeError
@@ -44,6 +45,21 @@ class UnauthorizedError(ServiceError):
     headers: ClassVar[dict[str, str]] = {"WWW-Authenticate": "Bearer"}
 
 
+class ReplacedTokenError(UnauthorizedError):
+    """The buyer has replaced the token."""
+
+    def __init__(self, replaced_at: datetime) -> None:
+        super().__init__(
+            f"has a token that the buyer replaced at {replaced_at:%Y-%m-%dT%H:%M:%SZ}; ask the "
+            "buyer for the new one, and keep your last receipt",
+            "Authorization",
+        )
+        self.replaced_at = replaced_at
+
+    def to_problem(self) -> Problem:
+        return super().to_problem().model_copy(update={"replaced_at": self.replaced_at})
+
+
 class ForbiddenError(ServiceError):
     """This caller, host name or origin may not use the route."""
 
@@ -51,7 +67,7 @@ class ForbiddenError(ServiceError):
 
 
 class NotFoundError(ServiceError):
-    """It does not exist, or it belongs to another key."""
+    """It does not exist, or it belongs to another buyer."""
 
     status, name = 404, "not-found"
 

@@ -13,6 +13,7 @@ from uuid import uuid4
 
 from app.core import Auction, Plan, PlanRequest, Topology
 from app.service.schemas import AuctionPage, AuctionSummary, Problem, Status
+from app.service.schemas.proofs import RoundHistory
 from app.service.stored_plan import StoredPlan
 
 Kind: TypeAlias = Literal["auction", "plan"]
@@ -62,6 +63,16 @@ class Evidence:
     plan: bytes
     result: bytes = field(repr=False)
     mechanism_version: int
+    is_signed: bool = False
+    """False for a result from before signatures, whose record and awards stay as they were."""
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What a record says of the round that started its auction."""
+
+    terms_digest: str
+    history: RoundHistory
 
 
 @dataclass(frozen=True)
@@ -91,6 +102,9 @@ class AuctionStore(Protocol):
 
     def add(self, owner: str, submission: Submission) -> StoredAuction:
         """Queue it, or return the auction that its idempotency key already names."""
+
+    def find(self, owner: str, idempotency_key: str, fingerprint: str) -> StoredAuction | None:
+        """The auction that this key names. Raises `KeyReusedError` if it had another body."""
 
     def get(self, owner: str, auction_id: str, kind: Kind = "auction") -> StoredAuction | None: ...
 

@@ -82,8 +82,10 @@ class Settings(BaseSettings):
     @field_validator("redis_url", "broker_url")
     @classmethod
     def _require_redis(cls, url: SecretStr | None) -> SecretStr | None:
-        if url and not url.get_secret_value().startswith(("redis://", "rediss://")):
-            raise ValueError("give a URL such as redis://localhost:6379/0")
+        if url and not url.get_secret_value().startswith(("redis://", "rediss://", "unix://")):
+            raise ValueError(
+                "give a URL such as redis://localhost:6379/0 or unix:///run/redis.sock"
+            )
         return url
 
     @field_validator("log_level", mode="before")

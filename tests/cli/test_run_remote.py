@@ -40,7 +40,9 @@ def test_a_service_gives_the_local_result_and_a_record_that_verifies(truespan, k
     served = truespan(line, env={"TRUESPAN_API_KEY": KEYS[0]})
     local = truespan("run auction.json --json --record local.json")
     assert (json.loads(served.stdout), served.stderr) == (json.loads(local.stdout), "")
-    assert json.loads(Path("served.json").read_text()) == json.loads(Path("local.json").read_text())
+    record = json.loads(Path("served.json").read_text())
+    del record["signature"], record["signing_keys"]
+    assert record == json.loads(Path("local.json").read_text())
     assert "derived again" in truespan("verify --strict served.json").stdout
 
 

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Collection
-from datetime import UTC, datetime
 from typing import Any
 
 import sqlalchemy as sa
@@ -11,7 +10,7 @@ from app.infra.sql.database import Database
 from app.infra.sql.headlines import terms_in
 from app.infra.sql.paging import read_page
 from app.infra.sql.round_schema import rounds
-from app.infra.sql.schema import Now, auctions, is_unfinished, requests, results
+from app.infra.sql.schema import Now, auctions, is_unfinished, moment, requests, results
 from app.infra.sql.shares import Lane, Shares
 from app.service.errors import KeyReusedError, QueueFullError
 from app.service.ports import Evidence, Kind, StoredAuction, Submission
@@ -51,17 +50,22 @@ class SqlStore:
         self._max_queued = max_queued
 
     def add(self, owner: str, submission: Submission) -> StoredAuction:
+        retry = submission.idempotency_key, submission.fingerprint
         try:
             with self._database.write() as connection:
-                if earlier := self._earlier(connection, owner, submission):
+                if earlier := self._earlier(connection, owner, *retry):
                     return earlier
                 self.require_room(connection, Lane(owner, is_probe=False))
                 return self.insert(connection, owner, submission)
         except sa.exc.IntegrityError:  # A concurrent retry took the key first.
             with self._database.read() as connection:
-                if earlier := self._earlier(connection, owner, submission):
+                if earlier := self._earlier(connection, owner, *retry):
                     return earlier
             raise
+
+    def find(self, owner: str, idempotency_key: str, fingerprint: str) -> StoredAuction | None:
+        with self._database.read() as connection:
+            return self._earlier(connection, owner, idempotency_key, fingerprint)
 
     def require_room(self, connection: sa.Connection, lane: Lane) -> None:
         if not Shares(connection).has_room(lane, self._max_queued):
@@ -107,7 +111,11 @@ class SqlStore:
     def evidence(self, owner: str, auction_id: str) -> Evidence | None:
         query = (
             sa.select(
-                requests.c.request, results.c.plan, results.c.result, results.c.mechanism_version
+                requests.c.request,
+                results.c.plan,
+                results.c.result,
+                results.c.mechanism_version,
+                results.c.is_signed,
             )
             .select_from(auctions.join(requests).join(results))
             .where(_IS_NAMED)
@@ -163,17 +171,15 @@ class SqlStore:
                 count += connection.execute(delete).rowcount
 
     def _earlier(
-        self, connection: sa.Connection, owner: str, submission: Submission
+        self, connection: sa.Connection, owner: str, key: str | None, fingerprint: str | None
     ) -> StoredAuction | None:
-        if submission.idempotency_key is None:
+        if key is None:
             return None
-        query = _WITH_RESULT.where(
-            auctions.c.owner == owner, auctions.c.idempotency_key == submission.idempotency_key
-        )
+        query = _WITH_RESULT.where(auctions.c.owner == owner, auctions.c.idempotency_key == key)
         row = connection.execute(query).first()
         if row is None:
             return None
-        if row.fingerprint != submission.fingerprint:
+        if row.fingerprint != fingerprint:
             raise KeyReusedError(
                 "was used before with another body; use a new key for a new auction",
                 "Idempotency-Key",
@@ -201,8 +207,8 @@ def _summary(row: sa.Row[*tuple[Any, ...]]) -> AuctionSummary:
         round_id=row.round_id,
         job_count=row.job_count,
         bidder_count=row.bidder_count,
-        created_at=datetime.fromtimestamp(row.created_at, UTC),
-        ended_at=None if row.ended_at is None else datetime.fromtimestamp(row.ended_at, UTC),
+        created_at=moment(row.created_at),
+        ended_at=moment(row.ended_at),
         stats=Stats(
             topology_cached=row.topology_cached, seconds=row.seconds, attempts=row.attempts
         ),

@@ -41,7 +41,7 @@ _FIRST_IN_LANE = (
 )
 _LOCK_SPARES = sa.select(sa.func.pg_advisory_xact_lock(int.from_bytes(b"ts-spare")))
 _FINISH = _UPDATE_CLAIMED.values(status="done", progress=1, ended_at=Now())
-_INSERT_RESULT = results.insert().values(mechanism_version=MECHANISM_VERSION)
+_INSERT_RESULT = results.insert().values(mechanism_version=MECHANISM_VERSION, is_signed=True)
 _DEPTH = (
     sa.select(auctions.c.status, sa.func.count()).where(is_unfinished).group_by(auctions.c.status)
 )

@@ -10,7 +10,7 @@ import json
 import re
 from collections.abc import Collection
 from dataclasses import asdict
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Any, TypeAlias
 
 import sqlalchemy as sa
@@ -18,10 +18,12 @@ import sqlalchemy as sa
 from app.infra.sql.auction_store import SqlStore
 from app.infra.sql.database import Database
 from app.infra.sql.paging import read_page
-from app.infra.sql.round_schema import round_jobs, rounds, seats
-from app.infra.sql.schema import Now, auctions
-from app.service.ports import Submission
-from app.service.rounds.ports import Draft, Retry, Seat, StoredRound
+from app.infra.sql.round_history import read_origin
+from app.infra.sql.round_schema import replaced_tokens, round_jobs, rounds, seats
+from app.infra.sql.schema import Now, auctions, moment
+from app.service.ports import Origin, Submission
+from app.service.rounds.ports import Draft, Placement, Retry, Seat, StoredRound
+from app.service.rounds.tokens import new_salt
 from app.service.schemas import Problem
 from app.service.schemas.rounds import RoundStatus
 
@@ -35,6 +37,7 @@ _CLOSED_AT = sa.case(
     (rounds.c.closes_at <= _FROZEN_OR_NOW, rounds.c.closes_at), else_=rounds.c.frozen_at
 )
 _IS_OPEN = _CLOSED_AT.is_(None)
+_IS_FROZEN = rounds.c.frozen_at.is_not(None)
 _IS_DUE = rounds.c.closes_at <= Now()
 # What views.status_of gives, in SQL.
 _STATUS = sa.case(
@@ -67,6 +70,7 @@ class SqlRoundStore:
             title=draft.title,
             options=json.dumps(draft.options),
             terms_digest=draft.terms_digest,
+            record_salt=new_salt(),
             job_count=draft.job_count,
             total_size=draft.total_size,
             bidder_count=len(draft.token_hashes),
@@ -100,9 +104,9 @@ class SqlRoundStore:
         )
         return _round(rows[0]) if rows else None
 
-    def terms_digest(self, auction_id: str) -> str | None:
-        rows = self._read(sa.select(rounds.c.terms_digest).where(rounds.c.auction_id == auction_id))
-        return rows[0].terms_digest if rows else None
+    def origin(self, auction_id: str) -> Origin | None:
+        with self._database.read() as connection:
+            return read_origin(connection, auction_id)
 
     def page(
         self, owner: str, limit: int, cursor: str | None, statuses: Collection[RoundStatus] = ()
@@ -124,10 +128,28 @@ class SqlRoundStore:
         rows = self._read(sa.select(seats).where(seats.c.token_hash == token_hash))
         return _seat(rows[0]) if rows else None
 
-    def set_bid(self, seat: Seat, bid: dict[str, int | float] | None) -> bool:
+    def replaced_at(self, round_id: str, token_hash: str) -> datetime | None:
+        query = sa.select(sa.func.max(replaced_tokens.c.replaced_at)).where(
+            replaced_tokens.c.round_id == round_id, replaced_tokens.c.token_hash == token_hash
+        )
+        return moment(self._read(query)[0][0]) if _ID.fullmatch(round_id) else None
+
+    def place_bid(self, seat: Seat, bid: dict[str, Any]) -> Placement | None:
+        update = (
+            seats.update()
+            .where(seats.c.token_hash == seat.token_hash)
+            .values(bid=json.dumps(bid), sequence=seats.c.sequence + 1, placed_at=Now())
+            .returning(seats.c.sequence, seats.c.placed_at)
+        )
+        with self._database.write() as connection:
+            if _lock(connection, seat.round_id, _IS_OPEN) is None:
+                return None
+            row = connection.execute(update).first()
+        return None if row is None else Placement(row.sequence, moment(row.placed_at))
+
+    def withdraw_bid(self, seat: Seat) -> bool:
         update = seats.update().where(seats.c.token_hash == seat.token_hash)
-        text = None if bid is None else json.dumps(bid)
-        return self._change_while_open(seat.round_id, update.values(bid=text))
+        return self._change_while_open(seat.round_id, update.values(bid=None))
 
     def claim(self, seat: Seat, token_hash: str) -> bool:
         update = seats.update().where(seats.c.token_hash == seat.token_hash)
@@ -137,14 +159,38 @@ class SqlRoundStore:
             return False
 
     def replace_token(self, round_id: str, bidder: str, token_hash: str) -> bool:
-        update = seats.update().where(seats.c.round_id == round_id, seats.c.bidder == bidder)
-        afresh = update.values(token_hash=token_hash, claimed=False, bid=None)
-        return self._change_while_open(round_id, afresh)
+        is_named = (seats.c.round_id == round_id) & (seats.c.bidder == bidder)
+        with self._database.write() as connection:
+            was_open = _lock(connection, round_id, _IS_OPEN) is not None
+            # A round that is only past its time could yet be extended by a request on its way.
+            if not was_open and _lock(connection, round_id, _IS_FROZEN) is None:
+                return False
+            old = connection.execute(sa.select(seats).where(is_named).with_for_update()).first()
+            if old is None:
+                return False
+            update = seats.update().where(is_named).values(token_hash=token_hash, claimed=False)
+            connection.execute(update.values({"bid": None} if was_open else {"reissued": True}))
+            connection.execute(
+                replaced_tokens.insert().values(
+                    round_id=round_id,
+                    position=old.position,
+                    token_hash=old.token_hash,
+                    replaced_at=Now(),
+                    was_claimed=old.claimed,
+                    had_bid=old.bid is not None,
+                    was_open=was_open,
+                )
+            )
+        return True
 
     def invite(self, round_id: str, position: int, bidder: str, token_hash: str) -> bool:
         count = rounds.update().where(rounds.c.id == round_id).values(bidder_count=position + 1)
         insert = seats.insert().values(
-            round_id=round_id, position=position, bidder=bidder, token_hash=token_hash
+            round_id=round_id,
+            position=position,
+            bidder=bidder,
+            token_hash=token_hash,
+            invited_at=Now(),
         )
         with self._database.write() as connection:
             if _lock(connection, round_id, _IS_OPEN & (rounds.c.bidder_count == position)) is None:
@@ -168,7 +214,7 @@ class SqlRoundStore:
     def settle(self, round_id: str, outcome: Submission | Problem) -> bool:
         update = rounds.update().where(rounds.c.id == round_id)
         with self._database.write() as connection:
-            owner = _lock(connection, round_id, _IS_UNSETTLED & rounds.c.frozen_at.is_not(None))
+            owner = _lock(connection, round_id, _IS_UNSETTLED & _IS_FROZEN)
             if owner is None:
                 return False
             if isinstance(outcome, Problem):
@@ -219,10 +265,6 @@ def _lock(
     return owner
 
 
-def _moment(seconds: float | None) -> datetime | None:
-    return None if seconds is None else datetime.fromtimestamp(seconds, UTC)
-
-
 def _round(row: _Row) -> StoredRound:
     return StoredRound(
         id=row.id,
@@ -234,9 +276,9 @@ def _round(row: _Row) -> StoredRound:
         total_size=row.total_size,
         bidder_count=row.bidder_count,
         bid_count=row.bid_count,
-        created_at=datetime.fromtimestamp(row.created_at, UTC),
-        closes_at=_moment(row.closes_at),
-        closed_at=_moment(row.closed_at),
+        created_at=moment(row.created_at),
+        closes_at=moment(row.closes_at),
+        closed_at=moment(row.closed_at),
         auction_id=row.auction_id,
         auction_status=row.auction_status,
         problem=None if row.problem is None else Problem.model_validate_json(row.problem),
@@ -246,4 +288,6 @@ def _round(row: _Row) -> StoredRound:
 
 def _seat(row: _Row) -> Seat:
     bid = row.bid and json.loads(row.bid)
-    return Seat(row.round_id, row.position, row.bidder, bid, row.token_hash, row.claimed)
+    return Seat(
+        row.round_id, row.position, row.bidder, bid, row.token_hash, row.claimed, row.reissued
+    )

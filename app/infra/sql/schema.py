@@ -1,6 +1,7 @@
 """The SQL schema. Every change to it needs a migration."""
 
-from typing import Any
+from datetime import UTC, datetime
+from typing import Any, overload
 
 import sqlalchemy as sa
 from sqlalchemy.ext.compiler import compiles
@@ -33,6 +34,16 @@ def _postgresql_now(*_: Any, **__: Any) -> str:
     return "CAST(EXTRACT(EPOCH FROM statement_timestamp()) AS DOUBLE PRECISION)"
 
 
+@overload
+def moment(seconds: float) -> datetime: ...
+@overload
+def moment(seconds: float | None) -> datetime | None: ...
+def moment(seconds: float | None) -> datetime | None:
+    """A stored time."""
+    return None if seconds is None else datetime.fromtimestamp(seconds, UTC)
+
+
+# Where a column's name differs from its key, migration 0005 renamed it to stop older releases.
 auctions = sa.Table(
     "auctions",
     metadata,
@@ -47,11 +58,11 @@ auctions = sa.Table(
     sa.Column("bidder_count", sa.Integer, nullable=False),
     sa.Column("status", sa.String(16), nullable=False),
     sa.Column("progress", sa.Double, nullable=False),
-    sa.Column("attempts", sa.Integer, nullable=False),
+    sa.Column("attempt_count", sa.Integer, key="attempts", nullable=False),
     sa.Column("crashes", sa.Integer, nullable=False),
     sa.Column("created_at", sa.Double, nullable=False),
     sa.Column("leased_until", sa.Double),
-    sa.Column("ended_at", sa.Double),
+    sa.Column("ended_time", sa.Double, key="ended_at"),
     sa.Column("error", sa.Text),
     sa.Column("topology_cached", sa.Boolean),
     sa.Column("seconds", sa.Double),
@@ -67,7 +78,7 @@ auctions = sa.Table(
     sa.Index(None, "status", "number"),
     sa.Index(None, "owner", "created_at"),
     sa.Index(None, "buyer", "leased_until"),
-    sa.Index(None, "kind", "ended_at"),
+    sa.Index("ix_auctions_kind_ended_at", "kind", "ended_at"),
     sqlite_autoincrement=True,
 )
 
@@ -87,6 +98,7 @@ results = sa.Table(
     sa.Column("mechanism_version", sa.Integer, nullable=False),
     sa.Column("plan", sa.LargeBinary, nullable=False),
     sa.Column("result", sa.LargeBinary, nullable=False),
+    sa.Column("is_signed", sa.Boolean, nullable=False, server_default=sa.false()),
 )
 
 processes = sa.Table(

@@ -5,6 +5,7 @@ from typing import Any
 from app.core.topology import PLANNER_VERSION, Plan
 from app.service.schemas import AuctionRequest, AuctionResult, Reply
 from app.service.schemas.fields import absent_if_none
+from app.service.schemas.proofs import PublicKey, RoundHistory
 from app.service.stored_plan import FIRST_PLANNER_VERSION
 
 # Raise this when a field changes its meaning or a verifier must understand a new one.
@@ -40,6 +41,12 @@ class Record(Reply):
     result: AuctionResult
     terms_digest: str | None = absent_if_none()
     """For a round's auction: the digest of the terms as they were when the round opened."""
+    round: RoundHistory | None = absent_if_none()
+    """For a round's auction. Absent from the records of releases that did not sign."""
+    signature: str | None = absent_if_none()
+    """A compact JWS of the digest of all fields but this and the next. Only a service signs."""
+    signing_keys: list[PublicKey] | None = absent_if_none()
+    """The service's public keys when it signed, newest first."""
 
     @property
     def is_older(self) -> bool:
@@ -52,7 +59,6 @@ def make_record(
     plan: dict[str, Any],
     result: dict[str, Any],
     mechanism_version: int,
-    terms_digest: str | None = None,
 ) -> dict[str, Any]:
     """A `Record` as JSON-ready data. The parts are taken as they are, so no number is rounded.
 
@@ -65,4 +71,4 @@ def make_record(
         "request": request,
         "plan": {name: part for name, part in plan.items() if name != "planner_version"},
         "result": result,
-    } | ({"terms_digest": terms_digest} if terms_digest else {})
+    }

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from app.service import errors
 from app.service.intake import Intake, check_id_length, fingerprint_of
-from app.service.rounds.lifecycle import Rounds, require_open
+from app.service.rounds.lifecycle import Rounds
 from app.service.rounds.ports import Draft, Retry, Seat, StoredRound
 from app.service.rounds.terms import check_room, draft_round
 from app.service.rounds.tokens import derived_token, hash_token, new_salt, new_token
@@ -71,11 +71,16 @@ class Opening:
 
 
 def issue_token(rounds: Rounds, intake: Intake, stored: StoredRound, bidder: str) -> str:
-    """Replace the bidder's token and withdraw its bid, or invite it if it has no seat."""
+    """Replace the bidder's token, or invite it if it has no seat.
+
+    Until the close a replacement withdraws the bid, which the buyer could read with the new token.
+    """
     token = new_token()
     # An invitation fails if another came first, since the round was checked for one bidder more.
     while not rounds.store.replace_token(stored.id, bidder, hash_token(token)):
-        require_open(rounds.get(stored.id))
+        if rounds.get(stored.id).closed_at is not None:
+            _reissue(rounds, stored.id, bidder, token)
+            break
         check_id_length(bidder, "bidder")
         intake.check_count("bidder", stored.bidder_count + 1)
         if jobs := rounds.jobs(stored.id):
@@ -85,6 +90,15 @@ def issue_token(rounds: Rounds, intake: Intake, stored: StoredRound, bidder: str
         stored = rounds.get(stored.id)
     log.info("token issued", extra={"round_id": stored.id})
     return token
+
+
+def _reissue(rounds: Rounds, round_id: str, bidder: str, token: str) -> None:
+    rounds.close_if_due(round_id)
+    if not rounds.store.replace_token(round_id, bidder, hash_token(token)):
+        raise errors.ConflictError(
+            "The round has closed, so nobody new can be invited; give an invited bidder's exact "
+            "name, or open a new round."
+        )
 
 
 def claim(rounds: Rounds, seat: Seat, chosen: str | None) -> str:

@@ -4,17 +4,20 @@ import logging
 from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime
+from typing import NoReturn
 
 from app.core import InputError
 from app.service import errors
 from app.service.auctions import Auctions
-from app.service.ports import Submission
+from app.service.ports import Origin, Submission
 from app.service.rounds import views
 from app.service.rounds.ports import RoundStore, Seat, StoredRound
+from app.service.rounds.proofs import sign_receipt
 from app.service.rounds.terms import check_bid, check_closing_time, pose_auction
 from app.service.rounds.tokens import hash_token
 from app.service.schemas import Price, Problem
 from app.service.schemas.rounds import PlacedBid, RoundPage, RoundState, RoundStatus
+from app.service.signatures import KeyringStore
 
 log = logging.getLogger(__name__)
 
@@ -27,6 +30,7 @@ _NOT_FOUND = "names no round of yours; check it against GET /v1/rounds"
 class Rounds:
     store: RoundStore
     auctions: Auctions
+    keys: KeyringStore
 
     def get(self, round_id: str) -> StoredRound:
         stored = self.store.get(round_id)
@@ -41,17 +45,21 @@ class Rounds:
         return stored
 
     def seat(self, round_id: str, token: str) -> Seat | None:
-        """The seat in this round that the token opens, if any."""
-        seat = self.store.seat(hash_token(token))
-        return seat if seat and seat.round_id == round_id else None
+        """The seat in this round that the token opens, if any. A replaced token is told so."""
+        return self._seat(round_id, hash_token(token))
 
     def require_token(self, seat: Seat) -> None:
         """Refuse a request whose token has changed since it was let in."""
-        if self.store.seat(seat.token_hash) is None:
+        if self._seat(seat.round_id, seat.token_hash) is None:
             raise errors.UnauthorizedError(
-                "has a token that has just been claimed or replaced; send the new one",
-                "Authorization",
+                "has a token that has just been claimed; send the new one", "Authorization"
             )
+
+    def origin(self, auction_id: str) -> Origin:
+        origin = self.store.origin(auction_id)
+        if origin is None:
+            raise errors.NotFoundError("The round has just been erased.")
+        return origin
 
     def page(
         self, owner: str, limit: int, cursor: str | None, statuses: Collection[RoundStatus] = ()
@@ -73,11 +81,20 @@ class Rounds:
         stored = self.get(seat.round_id)
         check_bid(stored, price)
         bid = price.model_dump(exclude_none=True)
-        self._set_bid(seat, bid)
-        return PlacedBid.model_validate(bid | {"terms_digest": stored.terms_digest})
+        key = self.keys.keyring().current  # First, so that no stored bid goes without a receipt.
+        placement = self.store.place_bid(seat, bid)
+        if placement is None:
+            self._refuse_change(seat)
+        answer = {
+            "terms_digest": stored.terms_digest,
+            "receipt": sign_receipt(key, seat, bid, placement, stored.terms_digest),
+            "warning": views.warning_about(stored, price),
+        }
+        return PlacedBid.model_validate(bid | answer)
 
     def withdraw_bid(self, seat: Seat) -> None:
-        self._set_bid(seat, None)
+        if not self.store.withdraw_bid(seat):
+            self._refuse_change(seat)
 
     def extend(self, owner: str, round_id: str, closes_at: datetime) -> RoundState:
         require_open(self.owned(owner, round_id))
@@ -107,11 +124,14 @@ class Rounds:
             if isinstance(outcome, Submission):
                 self.auctions.dispatch(outcome)
 
+    def close_if_due(self, round_id: str) -> None:
+        if self.store.freeze(round_id, if_due=True):  # It may have been extended since.
+            self.settle(round_id)
+
     def close_due(self) -> None:
         """Close the rounds whose time has come, and finish the closes of servers that died."""
         for round_id in self.store.due():
-            if self.store.freeze(round_id, if_due=True):  # It may have been extended since.
-                self.settle(round_id)
+            self.close_if_due(round_id)
         for round_id in self.store.stranded(_STRANDED_SECONDS):
             self.settle(round_id)
 
@@ -122,12 +142,19 @@ class Rounds:
             assert auction_id is not None
             self.auctions.delete(owner, auction_id)
 
-    def _set_bid(self, seat: Seat, bid: dict[str, int | float] | None) -> None:
-        if not self.store.set_bid(seat, bid):
-            self.require_token(seat)
-            raise errors.ConflictError(
-                "The round has closed, so this change was not counted; any earlier bid stands."
-            )
+    def _seat(self, round_id: str, token_hash: str) -> Seat | None:
+        seat = self.store.seat(token_hash)
+        if seat and seat.round_id == round_id:
+            return seat
+        if replaced_at := self.store.replaced_at(round_id, token_hash):
+            raise errors.ReplacedTokenError(replaced_at)
+        return None
+
+    def _refuse_change(self, seat: Seat) -> NoReturn:
+        self.require_token(seat)
+        raise errors.ConflictError(
+            "The round has closed, so this change was not counted; any earlier bid stands."
+        )
 
 
 def require_open(stored: StoredRound) -> None:

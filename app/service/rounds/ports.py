@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Protocol
 
-from app.service.ports import Submission
+from app.service.ports import Origin, Submission
 from app.service.schemas import Problem, Status
 from app.service.schemas.rounds import RoundStatus
 
@@ -78,10 +78,20 @@ class Seat:
     round_id: str
     position: int
     bidder: str
-    bid: dict[str, int | float] | None = field(repr=False)
-    """Its cost or its speed, as it was given."""
+    bid: dict[str, Any] | None = field(repr=False)
+    """As it was given."""
     token_hash: str = field(repr=False)
     claimed: bool
+    reissued: bool
+    """Whether the buyer has replaced its token since the close."""
+
+
+@dataclass(frozen=True)
+class Placement:
+    """How many bids a bidder has placed with its latest, and when it placed that."""
+
+    sequence: int
+    at: datetime
 
 
 class RoundStore(Protocol):
@@ -94,8 +104,8 @@ class RoundStore(Protocol):
 
     def find(self, owner: str, idempotency_key: str) -> StoredRound | None: ...
 
-    def terms_digest(self, auction_id: str) -> str | None:
-        """That of the round which started this auction, if one did."""
+    def origin(self, auction_id: str) -> Origin | None:
+        """The round which started this auction, if one did."""
 
     def page(
         self, owner: str, limit: int, cursor: str | None, statuses: Collection[RoundStatus] = ()
@@ -108,14 +118,23 @@ class RoundStore(Protocol):
 
     def seat(self, token_hash: str) -> Seat | None: ...
 
-    def set_bid(self, seat: Seat, bid: dict[str, int | float] | None) -> bool:
-        """False if the round has closed or the seat has another token. Else the close sees it."""
+    def replaced_at(self, round_id: str, token_hash: str) -> datetime | None:
+        """When the buyer replaced this token, if it did."""
+
+    def place_bid(self, seat: Seat, bid: dict[str, Any]) -> Placement | None:
+        """None if the round has closed or the seat has another token. Else the close sees it."""
+
+    def withdraw_bid(self, seat: Seat) -> bool:
+        """False if the round has closed or the seat has another token."""
 
     def claim(self, seat: Seat, token_hash: str) -> bool:
         """Swap the seat's token. False if it has another by now, or if a seat has the new one."""
 
     def replace_token(self, round_id: str, bidder: str, token_hash: str) -> bool:
-        """Also withdraws the bid. False if the round has closed, or has no such bidder."""
+        """In an open round it also withdraws the bid.
+
+        False if there is no such bidder, or if the round is past its time and not yet frozen.
+        """
 
     def invite(self, round_id: str, position: int, bidder: str, token_hash: str) -> bool:
         """Add a seat. False if the round has closed, or `position` is not the next one."""

@@ -4,7 +4,7 @@ from typing import Any
 
 from app.service.rounds.ports import Seat, StoredRound
 from app.service.rounds.terms import TooFewBidsError
-from app.service.schemas import AuctionTerms
+from app.service.schemas import AuctionTerms, Price
 from app.service.schemas.rounds import Invitee, RoundState, RoundStatus, RoundSummary
 
 _CANCELLED = "The buyer cancelled the auction, so nobody gets work or pay."
@@ -42,9 +42,22 @@ def state_for_buyer(stored: StoredRound, seats: list[Seat]) -> RoundState:
 
 
 def state_for_bidder(stored: StoredRound, seat: Seat) -> RoundState:
-    own = {"bidder": seat.bidder, "bid": seat.bid, "claimed": seat.claimed}
+    # The buyer may hold a reissued token, and learns the bids only from an auction that is done.
+    bid = None if seat.reissued and status_of(stored) != "done" else seat.bid
+    own = {"bidder": seat.bidder, "bid": bid, "claimed": seat.claimed}
     reason = reason_for_bidders(stored)
     return _state(stored, **own, reason=reason, bid_count=None, auction_id=None)
+
+
+def warning_about(stored: StoredRound, price: Price) -> str | None:
+    """A lone speed is a price. That is the contract, but rarely meant where prices are money."""
+    currency = stored.options.get("currency")
+    if not currency or price.model_dump(exclude_none=True).keys() != {"speed"}:
+        return None
+    return (
+        f"A speed alone is a price of 1 / speed, so you have bid {float(price.exact_cost()):.3g} "
+        f"{currency} per unit of work. If that is not your price, bid again with `cost`."
+    )
 
 
 def _state(stored: StoredRound, **own: Any) -> RoundState:

@@ -38,6 +38,9 @@ class Allocation(Reply):
     """The payment, rounded up to the currency's minor unit. Absent without a currency."""
     terms_digest: str | None = absent_if_none()
     """Only in a bidder's award: the digest of the terms on which the auction ran."""
+    signature: str | None = absent_if_none()
+    """Only in a bidder's award: a compact JWS of the bid that ran, its jobs and its payment, and
+    the digest of the auction's record."""
 
 
 class AuctionResult(Reply):

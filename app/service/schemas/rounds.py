@@ -101,6 +101,11 @@ class PlacedBid(Reply):
     capacity: Number | None = absent_if_none()
     terms_digest: str | None = absent_if_none()
     """Only in the receipt of a bid just placed: the digest of the terms that it is for."""
+    receipt: str | None = absent_if_none()
+    """Only for a bid just placed: a compact JWS of the round, the bidder, the bid, its sequence
+    number, the time and `terms_digest`. Keep the last one."""
+    warning: str | None = absent_if_none()
+    """Only for a bid just placed, which counts but may not say what its bidder meant."""
 
 
 class Invitee(Reply):

@@ -4,7 +4,7 @@ from datetime import datetime
 from typing import Literal, TypeAlias
 
 from app.service.schemas import examples
-from app.service.schemas.fields import Reply
+from app.service.schemas.fields import Reply, absent_if_none
 from app.service.schemas.results import AuctionResult
 
 Status: TypeAlias = Literal["queued", "running", "done", "failed", "cancelled"]
@@ -34,6 +34,8 @@ class Problem(Reply):
     """The cause and the remedy."""
     field: str | None = None
     """The part of the request at fault, such as `bids[2].cost`."""
+    replaced_at: datetime | None = absent_if_none()
+    """Only for a bidder's token that the buyer has replaced: when it did so."""
 
 
 class AuctionSummary(Reply):

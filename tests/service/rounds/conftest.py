@@ -1,27 +1,45 @@
 """Two servers on one database, of each kind in turn."""
 
-from contextlib import closing
+from contextlib import ExitStack, closing
+from functools import cache
 
 import pytest
 
 from app.infra.sql.database import Database
 from app.service.settings import Settings
-from tests.support.service import Server
+from tests.support.service import ONE_SOLVER, Server
 
 
-@pytest.fixture(scope="module", params=["sqlite", "postgresql"])
-def shared_settings(request, tmp_path_factory):
-    settings = {"data_dir": tmp_path_factory.mktemp("data"), "concurrency": 1}
-    if request.param == "postgresql":
-        settings["database_url"] = request.getfixturevalue("postgres_server").create_database()
-    return settings
+@pytest.fixture(scope="session")
+def pair_on(tmp_path_factory):
+    """Starts the two servers on a PostgreSQL server, or else on SQLite, when first asked."""
+    with ExitStack() as stack:
+
+        @cache
+        def start(postgres_server):
+            settings = {"data_dir": tmp_path_factory.mktemp("data")} | ONE_SOLVER
+            if postgres_server:
+                settings["database_url"] = postgres_server.create_database()
+            return [stack.enter_context(closing(Server(**settings))) for _ in range(2)]
+
+        yield start
 
 
-@pytest.fixture(scope="module")
-def clients(shared_settings):
+@pytest.fixture(params=["sqlite", "postgresql"])
+def servers(request, pair_on):
+    postgres_server = request.param == "postgresql" and request.getfixturevalue("postgres_server")
+    return [server.wait_ready() for server in pair_on(postgres_server)]
+
+
+@pytest.fixture
+def shared_settings(servers):
+    return servers[0].settings
+
+
+@pytest.fixture
+def clients(servers):
     """The buyer's clients of two servers that share a database."""
-    with closing(Server(**shared_settings)) as one, closing(Server(**shared_settings)) as other:
-        yield one.wait_ready().client, other.wait_ready().client
+    return [server.client for server in servers]
 
 
 @pytest.fixture

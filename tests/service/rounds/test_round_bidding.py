@@ -1,6 +1,7 @@
 """From the first bid to the awards, and what each party sees along the way."""
 
 import re
+from unittest.mock import ANY
 
 import pytest
 
@@ -19,7 +20,8 @@ def test_a_round_gives_the_result_of_the_same_plain_auction(client):
     assert closed.json()["result"] == result
     assert client.get(closed.headers["Location"]).json() == closed.json()
     assert [sealed.award(bidder).json() for bidder in ("north", "south")] == [
-        share | {"terms_digest": sealed.state()["terms_digest"]} for share in result["allocations"]
+        allocation | {"terms_digest": sealed.state()["terms_digest"], "signature": ANY}
+        for allocation in result["allocations"]
     ]
     # South loses 2.5 at a bid of 5/9.5, 4.5 at 2, and the last 2.5 at 7.6.
     assert sealed.award("south").json()["payment"] == pytest.approx(2.5 * 5 / 9.5 + 9 + 19)
@@ -30,7 +32,7 @@ def test_only_the_last_bid_of_each_bidder_counts(client):
     sealed = Round(client, bidders=["north", "south", "east", "west"])
     sealed.with_bids({"north": 9, "south": 1, "east": 0.1})
     receipt = {"cost": None, "speed": 0.3, "terms_digest": sealed.state()["terms_digest"]}
-    assert sealed.bid("north", speed=0.3).json() == receipt
+    assert sealed.bid("north", speed=0.3).json() == receipt | {"receipt": ANY}
     for _ in range(2):
         assert sealed.as_bidder("east", "DELETE", "/bid").status_code == 204
 

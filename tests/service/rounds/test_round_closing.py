@@ -90,7 +90,7 @@ def test_a_close_waits_for_a_bid_that_is_being_stored(clients, database):
                 with pytest.raises(TimeoutError):
                     closes[0].result(timeout=1)
 
-        assert store.set_bid(store.seats(sealed.id)[0], {"cost": 0.125})
+        assert store.place_bid(store.seats(sealed.id)[0], {"cost": 0.125})
 
     assert closes[0].result().status_code == 201
     assert sealed.record()["request"]["bids"][0] == {"bidder": "north", "cost": 0.125}

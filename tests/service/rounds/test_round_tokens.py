@@ -74,18 +74,59 @@ def test_a_replaced_token_takes_its_bid_and_its_claim_with_it(clients):
     assert (sealed.state()["bidder_count"], sealed.state()["bid_count"]) == (2, 1)
 
 
+def test_a_replaced_token_is_told_that_it_was_and_when(clients):
+    sealed, foreign = Round(clients[0]), Round(clients[0])
+    claimed = sealed.claim("north").json()["token"]
+    began = datetime.fromisoformat(in_seconds(-1))
+    second = sealed.issue_token("north").json()["token"]
+    sealed.issue_token("north", clients[1])
+
+    for token in (claimed, second):
+        for method, route in (("GET", ""), ("DELETE", "/bid"), ("GET", "/award")):
+            answer = sealed.client.request(method, sealed.path + route, headers=bearer(token))
+            refusal = problem(answer, 401)
+            assert f"the buyer replaced at {refusal['replaced_at'][:19]}Z" in refusal["detail"]
+            assert 0 < (datetime.fromisoformat(refusal["replaced_at"]) - began).total_seconds() < 60
+    assert "replaced" not in seen_with(foreign, claimed).text
+
+
+def test_a_lost_token_is_reissued_after_the_close_for_reading_only(clients):
+    sealed = Round(clients[0]).with_bids()
+    sealed.close()
+    lost, award, record = sealed.tokens["south"], sealed.award("south").json(), sealed.record()
+    assert sealed.issue_token("south", clients[1]).status_code == 200
+
+    assert problem(seen_with(sealed, lost), 401)["replaced_at"]
+    assert (sealed.award("south").json(), sealed.record()) == (award, record)
+    assert sealed.as_bidder("south", "GET").json()["bid"]["speed"] == 3
+    assert sealed.bid("south", cost=1).status_code == 409
+    assert sealed.as_bidder("south", "DELETE", "/bid").status_code == 409
+    assert "nobody new" in problem(sealed.issue_token("east"), 409)["detail"]
+
+
+def test_a_reissued_token_does_not_unseal_the_bid_of_a_failed_round(clients):
+    sealed = Round(clients[0]).with_bids({"north": 11, "south": 12})
+    assert sealed.close().status_code == 422
+    sealed.issue_token("north")
+
+    seen = sealed.as_bidder("north", "GET").json()
+    assert (seen["status"], seen["bid"]) == ("failed", None)
+    assert sealed.as_bidder("south", "GET").json()["bid"]["cost"] == 12
+
+
 def test_a_request_that_was_on_its_way_when_its_token_changed_has_no_effect(clients, store):
     sealed = Round(clients[0])
     let_in = [store.seat(hash_token(token)) for token in sealed.tokens.values()]
     sealed.issue_token("north")
     sealed.claim("south")
     for seat in let_in:
-        assert not store.set_bid(seat, {"cost": 1})
+        assert not store.place_bid(seat, {"cost": 1})
+        assert not store.withdraw_bid(seat)
         assert not store.claim(seat, hash_token("another"))
     assert sealed.state()["bid_count"] == 0
 
 
-def test_whatever_races_a_replacement_the_buyers_new_token_never_shows_a_bid(clients):
+def test_whatever_races_a_replacement_the_buyers_new_token_never_shows_a_sealed_bid(clients):
     def race():
         sealed = Round(clients[0]).with_bids()
         old = bearer(sealed.tokens["north"])
@@ -98,14 +139,15 @@ def test_whatever_races_a_replacement_the_buyers_new_token_never_shows_a_bid(cli
         )
         claimed = [claim.json()["token"] for claim in claims if claim.is_success]
         bidders = [share["bidder"] for share in closed.json()["result"]["allocations"]]
-        if replaced.is_success:
-            assert len(claimed) <= 1
-            assert all(seen_with(sealed, token).status_code == 401 for token in claimed)
-            assert sealed.as_bidder("north", "GET").json()["bid"] is None
-            assert bidders == ["south"]
-        else:
-            assert (replaced.status_code, bidders) == (409, ["north", "south"])
-            assert [seen_with(sealed, token).status_code for token in claimed] == [200]
+        assert replaced.is_success
+        assert len(claimed) <= 1
+        assert all(seen_with(sealed, token).status_code == 401 for token in claimed)
+        shown = sealed.as_bidder("north", "GET").json()["bid"]
+        if sealed.record()["round"]["replaced_tokens"]:
+            assert (shown, bidders) == (None, ["south"])
+        else:  # It came after the close, when the buyer sees every bid that ran.
+            assert bidders == ["north", "south"]
+            assert shown["cost"] == sealed.record()["request"]["bids"][0]["cost"]
 
     for _ in range(8):
         race()
@@ -141,9 +183,9 @@ def test_an_invitation_keeps_to_the_services_limits(client):
 
 
 def test_a_deadline_moves_later_only_and_changes_no_bid_or_digest(clients, store):
-    sealed = Round(clients[0], closes_at=in_seconds(600)).with_bids()
-    before, later = sealed.state(), in_seconds(900)
-    for refused in (in_seconds(300), in_seconds(-1), in_seconds(4e8), None, "tomorrow"):
+    sealed = Round(clients[0], closes_at=in_seconds(6000)).with_bids()
+    before, later = sealed.state(), in_seconds(9000)
+    for refused in (in_seconds(3000), in_seconds(-1), in_seconds(4e8), None, "tomorrow"):
         assert problem(sealed.extend(refused), 422)["field"] == "closes_at"
     for _ in range(2):
         shown = sealed.extend(later, clients[1]).json()["closes_at"]
@@ -155,11 +197,12 @@ def test_a_deadline_moves_later_only_and_changes_no_bid_or_digest(clients, store
 
 
 def test_a_deadline_that_has_passed_cannot_be_moved(clients, database):
-    sealed = Round(clients[0], closes_at=in_seconds(600)).with_bids()
+    sealed = Round(clients[0], closes_at=in_seconds(6000)).with_bids()
     with database.write() as connection:
         connection.execute(rounds.update().where(rounds.c.id == sealed.id).values(closes_at=1e9))
-    assert sealed.extend(in_seconds(900)).status_code == 409
-    assert sealed.issue_token("north").status_code == sealed.issue_token("east").status_code == 409
+    assert sealed.extend(in_seconds(9000)).status_code == 409
+    assert sealed.issue_token("east").status_code == 409
+    assert sealed.issue_token("north").status_code == 200
     assert sealed.wait_for("done").state()["bid_count"] == 2
 
 
