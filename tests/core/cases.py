@@ -111,4 +111,4 @@ def market_of(auction):
 
 def run(topology, market):
     engine = exact if topology.plan.engine == "exact" else lattice
-    return engine.run(topology, market, lambda share: None, 1)
+    return engine.run(topology, market, lambda fraction: None, 1)

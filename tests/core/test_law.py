@@ -1,4 +1,4 @@
-"""The one law, and what follows from it, against a plain listing of each range."""
+"""Maximal in range, and what follows from it, against a plain listing of each range."""
 
 import random
 from fractions import Fraction
@@ -102,19 +102,19 @@ def test_work_never_rises_with_the_bid_and_no_lie_pays(kind, name):
             for side in (-1, 0, 1)
         }
         lies |= set(auction.bids.values())  # The truth, and a tie with each rival.
-        shares = {
+        awards = {
             lie: solve(rebid(auction, bidder, lie), topology=topology, threads=1).allocations[at]
             for lie in sorted(lies)
             if lie <= (auction.reserve_cost or 10**30)
         }
 
-        honest = shares[cost]
+        honest = awards[cost]
         assert honest.payment >= honest.load
         assert honest.work > 0 or honest.payment == 0
-        assert all(low.work >= high.work for low, high in pairwise(shares.values())), seed
-        for share in shares.values():
-            gain = (share.payment - cost * share.work) - (honest.payment - honest.load)
-            assert gain <= 1e-14 * max(share.payment, honest.payment, cost * share.work), seed
+        assert all(low.work >= high.work for low, high in pairwise(awards.values())), seed
+        for award in awards.values():
+            gain = (award.payment - cost * award.work) - (honest.payment - honest.load)
+            assert gain <= 1e-14 * max(award.payment, honest.payment, cost * award.work), seed
 
 
 @every_case

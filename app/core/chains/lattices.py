@@ -1,8 +1,9 @@
 """Chains of jobs, and the lattice of states that they span.
 
-A chain is a sequence of bundles, each one job or several. A state says how many bundles of each
-chain are taken. A schedule of the range is a rising sequence of states, one per bidder, from
-nothing to everything: each bidder gets what its state adds.
+A chain is a list of bundles, each one job or several. Its *grain* is the most work that a bundle of
+several jobs may hold. A state says how many bundles of each chain are taken. A schedule of the
+range is a rising path of states, one per bidder, from nothing to everything. What a bidder's state
+adds is its *share*.
 
 Chains with a `slack` must also keep pace with each other. A bundle spans an interval of its chain's
 total, widened by the slack at both ends, and may not be taken before a bundle whose interval closes
@@ -34,9 +35,9 @@ class ChainSpec(NamedTuple):
     order: Literal["sorted", "mixed", "even"] = "mixed"
     """Largest first; sizes interleaved; or a good schedule for equal bids, end to end."""
     grain: int = 0
-    """Neighbours share a bundle as long as it holds no more work than this."""
+    """Neighbours join one bundle as long as it holds no more work than this."""
     slack: float | None = None
-    """How far the chain may stray from the others' pace, as a share of its total. None is any."""
+    """How far the chain may stray from the others' pace, as a fraction of its total. None is any."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,13 +67,13 @@ class Chain:
     @cached_property
     def pace(self) -> tuple[Floats, Floats]:
         """At each position: when the last bundle taken opened, and when the next one closes."""
-        share = self.work / self.total
+        done = self.work / self.total
         slack = np.inf if self.slack is None else self.slack
-        return np.append(-np.inf, share[:-1] - slack), np.append(share[1:] + slack, np.inf)
+        return np.append(-np.inf, done[:-1] - slack), np.append(done[1:] + slack, np.inf)
 
 
 def make_chains(sizes: Ints, bidder_count: int, specs: Sequence[ChainSpec]) -> list[Chain]:
-    """Share the jobs out among chains, from the largest job down."""
+    """Divide the jobs among chains, from the largest job down."""
     taken = accumulate((spec.jobs for spec in specs), initial=0)
     return [
         _make_chain(sizes, len(sizes) - 1 - np.arange(begin, end), bidder_count, spec)

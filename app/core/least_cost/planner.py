@@ -36,8 +36,8 @@ _EXACT_STATES = 2**16
 """Up to this many, `auto` searches every schedule. That takes in 16 distinct sizes."""
 _LATTICE_STATES = 40_000
 """The usual budget. On 50 x 20, more states cost time and hardly lowered the gap."""
-_GIANT_SHARE = 0.7
-"""A giant is above this share of a bidder's mean work, and above three times the mean size."""
+_GIANT_ABOVE = 0.7
+"""A giant is above this fraction of a bidder's mean work, and above three times the mean size."""
 _STATES_PER_GIANT = 250
 """Per bidder, and for each state of the giants' chains. Fewer favours the giants over the rest."""
 _BUNDLES_PER_BIDDER = 30
@@ -76,8 +76,8 @@ def choose_chains(request: PlanRequest) -> list[ChainSpec]:
         return [ChainSpec(count, "sorted") for count in reversed(counts)]
 
     single = _single_chain(sizes, budget)
-    shares = np.diff(make_chains(sizes, bidders, single)[0].work) / sizes.sum()
-    if shares @ shares < 2 / budget:  # Its bundles are nearly as fine as the budget allows.
+    fractions = np.diff(make_chains(sizes, bidders, single)[0].work) / sizes.sum()
+    if fractions @ fractions < 2 / budget:  # Its bundles are nearly as fine as the budget allows.
         return single
 
     giants = _giant_chains(sizes, bidders, budget)
@@ -122,7 +122,7 @@ def _single_chain(sizes: Ints, budget: int) -> list[ChainSpec]:
 
 def _giant_chains(sizes: Ints, bidders: int, budget: int) -> list[ChainSpec]:
     room = min(budget // (bidders * _STATES_PER_GIANT), 64)
-    least = max(_GIANT_SHARE / bidders, 3 / len(sizes)) * int(sizes.sum())
+    least = max(_GIANT_ABOVE / bidders, 3 / len(sizes)) * int(sizes.sum())
     count = min(int((sizes > least).sum()), room - 1)
     best: list[int] = []
     for chains in range(1, count + 1):

@@ -41,8 +41,8 @@ def _search_size(request: PlanRequest) -> float:
     busy = min(request.bidder_count, len(request.sizes))
     if is_bottleneck(request.options.objective):
         search = max(busy, 4) * (1 + request.bidder_count / 100) / 450_000
-        per_dust_step = 3e-8 if request.options.objective.kind == "cover" else 2e-9
-        return subsets * (search + _dust_steps(request.sizes) * per_dust_step)
+        per_tiny_step = 3e-8 if request.options.objective.kind == "cover" else 2e-9
+        return subsets * (search + _tiny_steps(request.sizes) * per_tiny_step)
     return operations_for_chains(request, sorted(counts)) / 3e9
 
 
@@ -56,11 +56,11 @@ def _is_always_accepted(request: PlanRequest) -> bool:
     return (edges * request.bidder_count + subsets**2 / 20) / 3e7 <= 40
 
 
-def _dust_steps(sizes: Ints) -> int:
-    """Jobs that together are small beside the largest give a curve a step for each sum."""
-    dust = sizes[np.cumsum(sizes) < sizes[-1] // 2]
-    counts: list[int] = np.unique(dust, return_counts=True)[1].tolist()
-    return min(math.prod(count + 1 for count in counts), int(dust.sum()) + 1)
+def _tiny_steps(sizes: Ints) -> int:
+    """*Tiny* jobs, together below half of the largest, give a curve a step for each sum."""
+    tiny = sizes[np.cumsum(sizes) < sizes[-1] // 2]
+    counts: list[int] = np.unique(tiny, return_counts=True)[1].tolist()
+    return min(math.prod(count + 1 for count in counts), int(tiny.sum()) + 1)
 
 
 def is_quick(request: PlanRequest) -> bool:

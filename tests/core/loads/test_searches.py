@@ -72,8 +72,8 @@ def test_jobs_and_curves_are_those_of_the_plain_program(name, seed):
     bidder = max(range(len(costs)), key=lambda at: len(outcome.curves[at]))
     spans = [(a, b) for a, b in pairwise(outcome.curves[bidder]) if a.from_cost < b.from_cost]
     step, following = rng.choice(spans)
-    for share in (Fraction(1, 1000), Fraction(999, 1000)):
-        lie = step.from_cost + share * (following.from_cost - step.from_cost)
+    for fraction in (Fraction(1, 1000), Fraction(999, 1000)):
+        lie = step.from_cost + fraction * (following.from_cost - step.from_cost)
         lies = [*market.costs[:bidder], lie, *market.costs[bidder + 1 :]]
         assert market.sizes[plain_owners(topology, market, lies) == bidder].sum() == step.work
 

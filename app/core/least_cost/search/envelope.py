@@ -108,9 +108,9 @@ class Envelope:
         self, low: _Probe, high: _Probe, rate: Fraction, known: Fraction
     ) -> list[np.ndarray]:
         """Per side, which live targets could give more than `known` at a rate between the two."""
-        share, bar = float((rate - low.rate) / (high.rate - low.rate)), float(known / self._unit)
+        fraction, bar = float((rate - low.rate) / (high.rate - low.rate)), float(known / self._unit)
         return [
-            (1 - share) * at_low + share * at_high >= bar - _MARGIN
+            (1 - fraction) * at_low + fraction * at_high >= bar - _MARGIN
             for at_low, at_high in zip(low.through, high.through, strict=True)
         ]
 

@@ -56,23 +56,27 @@ def solve_capacitated(
 ) -> Outcome:
     rates, count = _Rates(market), len(market.costs)
     turns = list(zip(rates.rates, market.capacities, strict=True))
-    share = 0.3 if market.wants_curves else 0.9
+    labelling = 0.3 if market.wants_curves else 0.9  # Its fraction of the whole auction.
     passed, order = [0, 0], by_number(states)
-    shared = make_poset(chains, states, order) if is_complete(chains) else None
+    common = make_poset(chains, states, order) if is_complete(chains) else None
 
     def label(_: None, side: int, pause: Pause) -> Labels:
         def count_turn() -> None:
             passed[side] += 1
             pause()
 
-        poset = shared or make_poset(chains, states, order, mirrored=bool(side))
+        poset = common or make_poset(chains, states, order, mirrored=bool(side))
         if side:
             return Labels(poset, turns[::-1], rates.limbs, count_turn)
         ranked = [(rates.with_tie_break(rate), capacity) for rate, capacity in turns]
         return Labels(poset, ranked, rates.limbs + rates.tie_limbs, count_turn)
 
     forward, backward = for_each(
-        [1, 1], lambda: None, label, lambda _: progress(share * sum(passed) / 2 / count), threads
+        [1, 1],
+        lambda: None,
+        label,
+        lambda _: progress(labelling * sum(passed) / 2 / count),
+        threads,
     )
     path = forward.best_path()
     works = np.diff(forward.poset.work[path])[1::2].tolist()
@@ -106,7 +110,11 @@ def solve_capacitated(
 
     weights = [1 + sum(map(bool, works[first:last])) for first, last in blocks]
     paid = for_each(
-        weights, lambda: None, pay_block, lambda done: progress(share + done * (1 - share)), threads
+        weights,
+        lambda: None,
+        pay_block,
+        lambda done: progress(labelling + done * (1 - labelling)),
+        threads,
     )
     payments, curves = zip(*(award for block in paid for award in block), strict=True)
     positions = states.positions[order[path]]

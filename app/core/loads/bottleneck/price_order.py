@@ -1,9 +1,9 @@
 """A price-ordered range: its first partition that keeps every seat within its limit on work.
 
-Problem. The bidders sit cheapest first. Each has a capacity (makespan) or a demand (cover), and
-neither ever rises from seat to seat. Each bidder in turn advances a state of `windows`, by a share
-no larger than the one before. Find the feasible path with the highest state numbers, read from the
-first seat on: the most work for the cheapest bidder, then for the next. No bid enters that order.
+Problem. The bidders take *seats*, cheapest first. Each has a capacity (makespan) or a demand
+(cover), and neither ever rises from seat to seat. Each in turn advances a state of `windows`, by a
+share no larger than the one before. Find the feasible path with the highest state numbers, read
+from the first seat on: the most work for the cheapest bidder, then the next. No bid enters that.
 
 Method. Sorted shares rule out the dominance that `id_order` relies on, so two searches take turns.
 A depth-first search from the first seat tries paths in order, and is quick where limits are loose
@@ -47,7 +47,7 @@ from app.core.numbers import Ints
 
 _FOUND, _NONE, _UNDECIDED = 1, 0, -1
 _MAX_FAILURES = 1 << 16
-# How the two searches share the work. These steer speed alone, and were the quickest on the slowest
+# How the two searches split the work. These steer speed alone, and were the quickest on the slowest
 # auctions of 30 x 12 to 200 x 60. The first is the depth-first search's operations per seat in its
 # first turn, and the second is the other's allowance for each of them.
 _FIRST_BUDGET = 100

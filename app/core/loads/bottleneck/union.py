@@ -39,7 +39,7 @@ class Query(NamedTuple):
 
 
 class Range(Protocol):
-    """A kind of range. It is read-only, and all threads share it."""
+    """A kind of range. It is read-only, and serves all threads."""
 
     @property
     def total(self) -> int:

@@ -1,8 +1,9 @@
 """The states of a sequence of bundles that may be taken a little out of order.
 
-A state is the set of bundles taken. It holds all bundles before its first untaken one, and any of
-those within a window that starts there. Of two equal bundles the earlier is taken first. States are
-numbered by work, then by first untaken bundle, then by the bundles ahead read as a binary number.
+A *sequence* lists all bundles, each in a *place*. A state is the set of bundles taken. It holds all
+bundles before its first untaken one, and any of those in the *window*, the few places that start
+there. Of two equal bundles the earlier is taken first. States are numbered by work, then by first
+untaken bundle, then by the bundles ahead read as a binary number.
 
 Records store each `SequenceSpec`, so what this file builds from one must never change.
 """
@@ -25,7 +26,7 @@ class SequenceSpec(NamedTuple):
     """How to make the sequence of a price-ordered range."""
 
     grain: int
-    """From the largest job down, neighbours share a bundle as long as it holds no more work."""
+    """From the largest job down, neighbours join one bundle as long as it holds no more work."""
     order: tuple[int, ...]
     """The bundles, by their numbers in that direction, in the order of the sequence."""
     windows: tuple[int, ...]

@@ -46,22 +46,22 @@ class Knapsacks(NamedTuple):
 
 
 def knapsacks_for(sizes: Ints, capacities: Floats, refuted: float) -> Knapsacks:
-    """Weights meant to refute a larger share of the capacities than the `refuted` one."""
+    """Weights meant to refute a larger fraction of the capacities than the `refuted` one."""
     cell = 1 + int(capacities.max()) // min(_MOST_CELLS, max(_LEAST_CELLS, _ENTRIES // len(sizes)))
     in_cells, room = sizes // cell, capacities / cell
     table = np.zeros((len(sizes) + 1, int(room.max()) + 1), np.int32)
-    shares, trend = sizes / sizes.sum(), np.zeros(len(sizes))
+    relative, trend = sizes / sizes.sum(), np.zeros(len(sizes))
     best, heaviest, change = 0.0, np.zeros(1, np.int64), _CHANGE
     for _ in range(_ROUNDS):
         # A running sum, since the order of `sum`'s additions depends on the processor.
-        weights = (shares * (_TOTAL_WEIGHT / np.cumsum(shares)[-1])).astype(np.int32)
+        weights = (relative * (_TOTAL_WEIGHT / np.cumsum(relative)[-1])).astype(np.int32)
         total = int(weights.sum())
         _fill(in_cells, weights, table)
-        if (share := _share_refuted(table[-1], total, room, best)) > best:
-            best, heaviest = share, np.append(table[-1], total).astype(np.int64)
+        if (fraction := _fraction_refuted(table[-1], total, room, best)) > best:
+            best, heaviest = fraction, np.append(table[-1], total).astype(np.int64)
         trend = _MOMENTUM * trend + (1 - _MOMENTUM)
         _subtract_taken(in_cells, table, room * min(1.0, max(best, refuted) + _AIM), trend)
-        shares *= np.maximum(0.5, 1 + change * trend)
+        relative *= np.maximum(0.5, 1 + change * trend)
         change *= _DECAY
     return Knapsacks(cell, heaviest)
 
@@ -80,8 +80,8 @@ def _fill(sizes: Ints, weights: np.ndarray, table: np.ndarray) -> None:
 
 
 @non_allocating
-def _share_refuted(heaviest: np.ndarray, total: int, room: Floats, low: float) -> float:
-    """About the largest share of the room that holds less than the total, or `low` if more."""
+def _fraction_refuted(heaviest: np.ndarray, total: int, room: Floats, low: float) -> float:
+    """About the largest fraction of the room that holds less than the total, or `low` if more."""
     high = 1.0
     for _ in range(16):
         middle, held = (low + high) / 2, 0

@@ -36,7 +36,7 @@ def makespan_ratio(market: Market, works: list[int]) -> float:
     largest_first = np.append(0, np.cumsum(market.sizes[::-1]))
     ratio = _bisect(market, value, lambda limits: _cannot_pack(largest_first, limits))
 
-    # Jobs that are small beside a share change no bound, however they are packed.
+    # Jobs that are small beside the mean work change no bound, however they are packed.
     if ratio > 1 and 4 * market.sizes[-1] * costs[-1] * ratio > value:
         count = _exactly_packable(market.sizes)
         fastest = costs[: max(2, count)]

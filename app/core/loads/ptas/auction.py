@@ -35,10 +35,10 @@ def run(topology: Topology, market: Market, progress: Progress, threads: int) ->
     by_speed = sorted(range(len(market.costs)), key=lambda bidder: -market.costs[bidder])
     idle, seated = by_speed[: -graph.layers], by_speed[-graph.layers :]
     costs = [market.costs[bidder] for bidder in seated]
-    share = 0.0
+    fraction = 0.0
 
     def tick() -> None:
-        progress(share)
+        progress(fraction)
 
     search: Search
     if isinstance(market.objective, LpNorm | Convex):
@@ -57,14 +57,14 @@ def run(topology: Topology, market: Market, progress: Progress, threads: int) ->
         ceiling = min(ceiling, market.costs[idle[-1]])
 
     curves = [[Step(cost, 0)] for cost in market.costs]
-    # Equal bidders face the same rivals, so they share the steps above their bid.
+    # Equal bidders face the same rivals, so they have the same steps above their bid.
     above: dict[Fraction, list[Step]] = {}
     for home, work in reversed(list(enumerate(graph.works(path).tolist()))):
         cost = costs[home]
         if cost not in above:
             above[cost] = list(_steps_above(search, home, ceiling)) if work else []
         curves[seated[home]] = tidy_curve([Step(cost, work), *above[cost]], market.reserve)
-        share = 1 - home * (home + 1) / (graph.layers * (graph.layers + 1))
+        fraction = 1 - home * (home + 1) / (graph.layers * (graph.layers + 1))
         tick()
     return Outcome(np.array(seated, np.int64)[statuses.schedule_of(graph, path)], curves)
 
@@ -87,4 +87,4 @@ def warm_up() -> None:
     for objective in (Makespan(), LpNorm(2)):
         request = PlanRequest(sizes, 2, Options(objective, engine="ptas"))
         market = Market(sizes, (Fraction(1), Fraction(2)), None, objective)
-        run(build(request, choose(request)), market, lambda share: None, 1)
+        run(build(request, choose(request)), market, lambda fraction: None, 1)

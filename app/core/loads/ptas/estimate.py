@@ -1,7 +1,7 @@
 """The size of the graph, worked out before it is built and without a compiled kernel.
 
 Compatible pairs are counted by formula. Most of them fit a given layer of no sorted schedule,
-and that share is measured on a fixed sample: the same pairs on every run and every machine.
+and that fraction is measured on a fixed sample: the same pairs on every run and every machine.
 """
 
 from collections import Counter

@@ -16,7 +16,7 @@ class StatusVectors(NamedTuple):
     """A state's code is its window's first code plus its status vector, as a mixed-radix number.
 
     The three tables have a row per window and a column per job. The jobs within an alternative
-    job share one place, so they are scheduled together.
+    job have one place, so they are scheduled together.
     """
 
     first_code: Ints

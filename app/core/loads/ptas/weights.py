@@ -104,7 +104,7 @@ def compare_works(weights: Weights, works: Ints, net: Ints) -> int:
     """Whether the works in row 0 weigh less than those in row 1, for scores too close to call.
 
     What the two have in common cancels exactly, which proves most ties, and uncovers
-    differences that large shared terms had hidden. `net` (2, table size) is all 0, and stays so.
+    differences that large common terms had hidden. `net` (2, table size) is all 0, and stays so.
     """
     excess, saving = 0.0, 0.0
     if weights.piecewise_linear:
@@ -130,8 +130,8 @@ def compare_works(weights: Weights, works: Ints, net: Ints) -> int:
             )
             if more > less:
                 # The p-th root of more^p - less^p, without cancellation.
-                share = -math.expm1(-weights.p * math.log1p((more - less) / less))
-                change = weights.rate[layer, 0] * more * math.pow(share, 1 / weights.p)
+                fraction = -math.expm1(-weights.p * math.log1p((more - less) / less))
+                change = weights.rate[layer, 0] * more * math.pow(fraction, 1 / weights.p)
                 if more == works[0, layer]:
                     excess = norm_of_two(excess, change, weights.p)
                 else:

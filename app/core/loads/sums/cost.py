@@ -48,8 +48,8 @@ class _Size(NamedTuple):
     """Pairs of body states that are tried singly."""
     longest: int
     """The bundles of the longest chain."""
-    twins: float
-    """The share of the states whose work doubles cannot tell from the one before."""
+    indistinct: float
+    """The fraction of the states whose work doubles cannot tell from the one before."""
 
 
 def operations_for_chains(request: PlanRequest, lengths: Sequence[int]) -> float:
@@ -71,13 +71,13 @@ def operations_for_layout(
         body=len(body.work),
         beyond=float(np.maximum(0, np.arange(len(body.work)) + 1 - layout.prefix_below).sum()),
         longest=int(max(part.positions.max(initial=0) for part in (groups, body))),
-        twins=float(np.mean(np.diff(works) <= works[-1] >> _DROWNING_BITS)),
+        indistinct=float(np.mean(np.diff(works) <= works[-1] >> _DROWNING_BITS)),
     )
     return _operations(request, size, may_be_equal)
 
 
 def _operations(request: PlanRequest, size: _Size, may_be_equal: bool = True) -> float:
-    states, body, per_edge = size.groups * size.body, size.body, _per_edge(request, size.twins)
+    states, body, per_edge = size.groups * size.body, size.body, _per_edge(request, size.indistinct)
     tried = size.pairs * (body * min(body / 2 + 1, math.log2(body) + 2) + size.beyond)
     labels = 2 * request.bidder_count * (tried * per_edge + states * _PER_LABEL)
     # A bidder tries only edges up to its own work, so all bidders together try each about once.
@@ -90,16 +90,20 @@ def _operations(request: PlanRequest, size: _Size, may_be_equal: bool = True) ->
     return labels + fronts + min(steps, int(request.sizes.sum())) * _PER_STEP
 
 
-def _per_edge(request: PlanRequest, twins: float) -> float:
-    """Any edge may tie on a linear piece, or beside a term that drowns it. Else only twins do."""
+def _per_edge(request: PlanRequest, indistinct: float) -> float:
+    """Any edge may tie on a linear piece, or beside a term that drowns it. Else few do."""
     objective, sizes, bidders = request.options.objective, request.sizes, request.bidder_count
     if not isinstance(objective, LpNorm) or objective.p == 1:
         return _PER_TIED_EDGE
-    small_share = int(sizes[: len(sizes) // 2 + 1].sum()) / bidders
-    bits = float(objective.p) * math.log2(1 + int(sizes[-1]) / small_share)
+    small_mean_work = int(sizes[: len(sizes) // 2 + 1].sum()) / bidders
+    bits = float(objective.p) * math.log2(1 + int(sizes[-1]) / small_mean_work)
     drowned = min(1.0, max(0.0, 2 * bits / _DROWNING_BITS - 1))
     if float(objective.p - 1) < 2**-_DROWNING_BITS * bidders:  # A dear bid's linear part drowns.
         drowned = 2.0
     per_clear = _PER_SQUARE_EDGE if objective.p == 2 else _PER_POWER_EDGE
     per_tie = _PER_TIED_EDGE + _PER_TIED_TERM * min(bidders, len(sizes))
-    return per_clear + (twins + drowned) * (per_tie - per_clear) + twins * drowned * per_tie / 2
+    return (
+        per_clear
+        + (indistinct + drowned) * (per_tie - per_clear)
+        + indistinct * drowned * per_tie / 2
+    )

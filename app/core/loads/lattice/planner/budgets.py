@@ -28,7 +28,7 @@ _EFFORTS = {
     "balanced": _Effort(scale=1.0, small_ceiling=1e9, ceiling=2e10, trials=48, samples=5),
     "best": _Effort(scale=30.0, small_ceiling=2e10, ceiling=1e11, trials=120, samples=8),
 }
-# Jobs are lumpy once the largest fills this much of an average share, and wholly so at twice that.
+# Jobs are lumpy once the largest fills this much of the mean work, and wholly so at twice that.
 # Below it, the gap of a lattice hardly depends on the bids.
 _LUMPY = 0.25
 # In a union with price-ordered ranges, the part of the ceiling that is left to the lattice.
@@ -37,7 +37,7 @@ _LATTICE_PART = 0.3
 
 class Budget(NamedTuple):
     lumpiness: float
-    """From 0, where all jobs are small beside a share, to 1."""
+    """From 0, where all jobs are small beside the mean work, to 1."""
     usual: float
     """The operations that are worth spending to close a gap of 0.3%."""
     ceiling: float

@@ -15,15 +15,15 @@ import numpy as np
 
 from app.core.loads.bottleneck.windows import SequenceSpec, bundles_of
 from app.core.loads.lattice.planner.cover_trials import within_budget
-from app.core.loads.lattice.planner.shapes import usual_share
+from app.core.loads.lattice.planner.shapes import mean_work
 from app.core.loads.lattice.planner.widths import windows_for
 from app.core.loads.lattice.recipe import state_limit
 from app.core.numbers import Ints
 from app.core.topology import PlanRequest
 
-# Small jobs are bundled up to a part of a share: the finest of these that leaves each bundle
-# `_STATES_PER_BUNDLE`. Under a wide spread, dear seats have far less than the usual share.
-_BUNDLES_PER_SHARE = (24, 16, 8)
+# Small jobs are bundled up to a part of the mean work: the finest of these that leaves each bundle
+# `_STATES_PER_BUNDLE`. Under a wide spread, dear seats have far less than the mean work.
+_BUNDLES_PER_BIDDER = (24, 16, 8)
 _STATES_PER_BUNDLE = 8
 # Up to this many for each seat, bundles count as few.
 _FEW, _FEW_FOR_COVER = 4, 8
@@ -94,8 +94,8 @@ def _grain(request: PlanRequest, states: float) -> int:
     sizes, is_cover = request.sizes, request.options.objective.kind == "cover"
     if is_cover and len(sizes) <= _FEW_FOR_COVER * request.bidder_count:
         return 0  # The smallest job may be all that a dear bidder needs.
-    for parts in _BUNDLES_PER_SHARE:
-        grain = int(usual_share(request) / parts)
+    for parts in _BUNDLES_PER_BIDDER:
+        grain = int(mean_work(request) / parts)
         if bundles_of(sizes, grain).length * _STATES_PER_BUNDLE <= states:
             break
     return grain

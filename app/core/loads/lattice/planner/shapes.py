@@ -17,12 +17,12 @@ _NO_JOB = 2.0**20
 class Shape(NamedTuple):
     """Giants in classes, a chain of medium jobs, and a body of chains by size that keep pace."""
 
-    giant_shares: float = _NO_JOB
-    """A job is a giant if it exceeds this many shares. It can then wait for a fast bidder."""
+    giant_above: float = _NO_JOB
+    """A job is a giant if it exceeds this many times the mean work. It can then wait for a fast bidder."""
     class_percent: int = 150
     """The largest size of a class of giants, as a percentage of its smallest."""
-    medium_shares: float = _NO_JOB
-    """Other jobs above this many shares make one chain that need not keep pace."""
+    medium_above: float = _NO_JOB
+    """Other jobs above this many times the mean work make one chain that need not keep pace."""
     body_chains: int = 1
     fine_part: float = 1.0
     """The last chain's part of the body's work, against what equal bundle counts would give it."""
@@ -30,20 +30,20 @@ class Shape(NamedTuple):
     """How far a body chain may stray from the others' pace, in bundles."""
     fine_slack: float | None = 0.0
     """How much further the last chain may stray. None is any distance."""
-    bundles_per_share: int = 256
+    bundles_per_bidder: int = 256
 
 
 # The values of each parameter, from the coarse and cheap to the fine and dear. Neighbours differ
 # in cost by a factor of 1.5 to 4, so that each move can be told from chance.
 _VALUES: dict[str, tuple[Any, ...]] = {
-    "giant_shares": (_NO_JOB, 2.0, 1.4, 1.0, 0.7, 0.5, 0.35, 0.25, 0.17, 0.1),
+    "giant_above": (_NO_JOB, 2.0, 1.4, 1.0, 0.7, 0.5, 0.35, 0.25, 0.17, 0.1),
     "class_percent": (400, 200, 150, 125, 112, 105, 102, 101, 100),
-    "medium_shares": (_NO_JOB, 0.7, 0.5, 0.35, 0.25, 0.17, 0.1),
+    "medium_above": (_NO_JOB, 0.7, 0.5, 0.35, 0.25, 0.17, 0.1),
     "body_chains": (1, 2, 3, 4, 5, 6, 7),
     "fine_part": (0.25, 0.5, 1.0, 2.0, 4.0),
     "slack": (0.0, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0),
     "fine_slack": (0.0, 1.0, 2.0, 4.0, 8.0, 16.0, None),
-    "bundles_per_share": (1, 3, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096),
+    "bundles_per_bidder": (1, 3, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096),
 }
 BODY_PARAMETERS = Shape._fields[Shape._fields.index("body_chains") :]
 
@@ -57,9 +57,9 @@ def varied(shape: Shape, parameter: str, direction: int) -> Iterator[Shape]:
 
 def lattice_for(request: PlanRequest, shape: Shape, max_grain: int = 2**62) -> LatticeSpec | None:
     """The shape's chains for these jobs, or None if its giants need too many classes."""
-    sizes, bidders, share = request.sizes, request.bidder_count, usual_share(request)
-    giant = min(int(share * shape.giant_shares), int(sizes[-1]))
-    edges = [min(int(share * shape.medium_shares), giant), giant]
+    sizes, bidders, mean = request.sizes, request.bidder_count, mean_work(request)
+    giant = min(int(mean * shape.giant_above), int(sizes[-1]))
+    edges = [min(int(mean * shape.medium_above), giant), giant]
     count, not_giants = np.searchsorted(sizes, edges, side="right").tolist()
     classes = size_classes(sizes[not_giants:], Fraction(shape.class_percent, 100))
     if classes is not None and count < not_giants:
@@ -71,7 +71,7 @@ def lattice_for(request: PlanRequest, shape: Shape, max_grain: int = 2**62) -> L
     body = sizes[:count]
     free_bidders = max(bidders // 4, bidders - (len(sizes) - not_giants), 1)
     total = int(body.sum())
-    grain = min(max_grain, total // (free_bidders * shape.bundles_per_share))
+    grain = min(max_grain, total // (free_bidders * shape.bundles_per_bidder))
     if shape.body_chains == 1:
         return (*classes, ChainSpec(count, "mixed", grain if grain > body[0] else 0))
 
@@ -93,11 +93,11 @@ def lattice_for(request: PlanRequest, shape: Shape, max_grain: int = 2**62) -> L
     return (*classes, *chains)
 
 
-def usual_share(request: PlanRequest) -> float:
-    """The work that a bidder typically gets.
+def mean_work(request: PlanRequest) -> float:
+    """The mean work of the bidders that matter to the objective.
 
     One huge job leaves all bidders room under makespan. Under the other objectives it only takes
-    its own bidder away, and the others still have to share the rest well.
+    its own bidder away, and the others still have to split the rest well.
     """
     work, bidders = int(request.sizes.sum()), request.bidder_count
     if request.options.objective.kind != "makespan":

@@ -30,10 +30,10 @@ _MOST_GROWTH = 8
 # Where the search starts: the shapes on which it most often ended.
 _SMOOTH_STARTS = (Shape(), Shape(body_chains=2, fine_slack=2.0), Shape(body_chains=4, slack=0.5))
 _LUMPY_STARTS = (
-    Shape(giant_shares=2.0, body_chains=4, slack=0.5, bundles_per_share=32),
-    Shape(1.0, medium_shares=0.35, body_chains=2, slack=0.0, fine_slack=4.0, bundles_per_share=32),
-    Shape(1.0, class_percent=102, bundles_per_share=32),
-    Shape(0.5, medium_shares=0.25, body_chains=2, slack=0.0, fine_slack=2.0, bundles_per_share=16),
+    Shape(giant_above=2.0, body_chains=4, slack=0.5, bundles_per_bidder=32),
+    Shape(1.0, medium_above=0.35, body_chains=2, slack=0.0, fine_slack=4.0, bundles_per_bidder=32),
+    Shape(1.0, class_percent=102, bundles_per_bidder=32),
+    Shape(0.5, medium_above=0.25, body_chains=2, slack=0.0, fine_slack=2.0, bundles_per_bidder=16),
 )
 
 
@@ -59,7 +59,7 @@ class Tuner:
         budget = self._budget
         for shape in _SMOOTH_STARTS + (_LUMPY_STARTS if budget.lumpiness else ()):
             self._adopts(shape, budget.ceiling / (1 if budget.lumpiness else 2))
-        for shape in varied(Shape(), "bundles_per_share", -1):
+        for shape in varied(Shape(), "bundles_per_bidder", -1):
             if self._best is None:
                 self._adopts(shape, budget.ceiling)
         parameters = Shape._fields if budget.lumpiness else BODY_PARAMETERS
