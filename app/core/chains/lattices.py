@@ -37,7 +37,7 @@ class ChainSpec(NamedTuple):
     grain: int = 0
     """Neighbours join one bundle as long as it holds no more work than this."""
     slack: float | None = None
-    """How far the chain may stray from the others' pace, as a fraction of its total. None is any."""
+    """How far the chain may stray from the others' pace, as a fraction of itself. None is any."""
 
 
 @dataclass(frozen=True, eq=False)

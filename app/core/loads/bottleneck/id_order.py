@@ -19,7 +19,7 @@ from app.core.chains.lattices import Cutting
 from app.core.compiling import non_allocating
 from app.core.loads.bottleneck.lookup import count_at_most
 from app.core.loads.bottleneck.rows import Rows
-from app.core.loads.bottleneck.union import Query
+from app.core.loads.bottleneck.union import ALLOWED, SPENT, Query
 from app.core.loads.pointers import BoundKernel
 from app.core.numbers import Ints
 
@@ -117,7 +117,7 @@ def _sweep(rows: Rows, query: Query, frontiers: Frontiers) -> bool:
             floor = max(spare, min(total, lowest + limit - rows.largest_bundle))
             ceiling = highest + limit
         begin, end = count_at_most(rows.most, floor - 1), count_at_most(rows.least, ceiling)
-        query.operations[0] += 40 + max(0, end - begin) * (20 + size // 2)
+        query.operations[SPENT] += 40 + max(0, end - begin) * (20 + size // 2)
 
         for row in range(begin, end):
             reach[row] = -1
@@ -163,7 +163,7 @@ def _sweep(rows: Rows, query: Query, frontiers: Frontiers) -> bool:
                 frontiers.work[size] = work
                 size, lowest, highest = size + 1, min(lowest, work), max(highest, work)
         frontiers.start[bidder + 2] = entry + size
-        if size == 0 or query.operations[0] > query.operations[1]:
+        if size == 0 or query.operations[SPENT] > query.operations[ALLOWED]:
             return False
     return True
 

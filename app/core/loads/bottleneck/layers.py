@@ -33,6 +33,8 @@ from app.core.numbers import Ints
 # The entries of `Layers.ledger`: the lowest layer that is built, the operations spent on building
 # these layers and on searching with all of them in place, and the margin as a power of one half.
 LOWEST, BUILDING, SEARCHING, _HALVINGS = range(4)
+# The columns of `Layers.span`.
+_FIRST_WORD, _LAST_WORD = range(2)
 # The margin starts near the gap of a good range. Above an eighth, layers hardly prune.
 _FIRST_HALVINGS, _FEWEST_HALVINGS, _MOST_HALVINGS = 8, 3, 30
 
@@ -65,7 +67,8 @@ class Layers(NamedTuple):
 @inlined
 def are_empty(layers: Layers) -> bool:
     """Whether the lowest layer has no state, so that no path keeps the layers' bounds."""
-    return bool(layers.span[layers.ledger[LOWEST], 0] > layers.span[layers.ledger[LOWEST], 1])
+    span, lowest = layers.span, layers.ledger[LOWEST]
+    return bool(span[lowest, _FIRST_WORD] > span[lowest, _LAST_WORD])
 
 
 @non_allocating
@@ -107,12 +110,12 @@ def _build_layer(windows: Windows, layers: Layers, seat: int) -> int:
     Targets are taken in rising order, so the first to reach a state gives its least share.
     """
     work, alive, span, bounds = windows.work.values, layers.alive, layers.span, layers.bounds
-    for word in range(span[seat, 0], span[seat, 1] + 1):
+    for word in range(span[seat, _FIRST_WORD], span[seat, _LAST_WORD] + 1):
         alive[seat, word] = 0
     capacity, demand = bounds[seat, CAPACITY], bounds[seat, DEMAND]
     most, least = bounds[seat, MOST], bounds[seat, LEAST]
     lowest, highest, spent = alive.shape[1], -1, 40
-    for target_word in range(span[seat + 1, 0], span[seat + 1, 1] + 1):
+    for target_word in range(span[seat + 1, _FIRST_WORD], span[seat + 1, _LAST_WORD] + 1):
         targets = alive[seat + 1, target_word]
         while targets:
             target = target_word * WORD + trailing_zeros(targets)
@@ -140,5 +143,5 @@ def _build_layer(windows: Windows, layers: Layers, seat: int) -> int:
                     source = word * WORD + trailing_zeros(bits)
                     layers.share[seat, source] = reach - work[source]
                     bits &= bits - 1
-    span[seat, 0], span[seat, 1] = lowest, highest
+    span[seat, _FIRST_WORD], span[seat, _LAST_WORD] = lowest, highest
     return spent

@@ -40,13 +40,14 @@ from app.core.loads.bottleneck.seat_bounds import (
     are_within,
     set_bounds,
 )
-from app.core.loads.bottleneck.union import Query
+from app.core.loads.bottleneck.union import SPENT, Query
 from app.core.loads.bottleneck.windows import WORD, Windows, states_between
 from app.core.loads.pointers import BoundKernel
 from app.core.numbers import Ints
 
 _FOUND, _NONE, _UNDECIDED = 1, 0, -1
 _MAX_FAILURES = 1 << 16
+_COUNT = 0  # The entry of `Trail.failures` that counts the others.
 # How the two searches split the work. These steer speed alone, and were the quickest on the slowest
 # auctions of 30 x 12 to 200 x 60. The first is the depth-first search's operations per seat in its
 # first turn, and the second is the other's allowance for each of them.
@@ -131,13 +132,13 @@ def _first_path(pointer: Any) -> bool:
                 restart(windows, query, layers, restarts == 2)
                 layers_apply, budget = True, first_budget
             spent += extend(windows, layers, _BREADTH_PER_DEPTH * budget)
-        query.operations[0] += spent
+        query.operations[SPENT] += spent
         budget *= 2
 
     states = len(work)
-    for at in range(1, trail.failures[0] + 1):
+    for at in range(1, trail.failures[_COUNT] + 1):
         trail.failed[trail.failures[at] // states, trail.failures[at] % states] = 0
-    trail.failures[0] = 0
+    trail.failures[_COUNT] = 0
     if outcome == _FOUND:
         for seat in range(seats):
             trail.found[seat + 1] = trail.path[seat + 1]
@@ -218,9 +219,9 @@ def _descend(
             cap = min(work[state] - work[path[seat - 1]], bounds[seat, CAPACITY])
             if failed[seat, state]:
                 failed[seat, state] = cap
-            elif trail.failures[0] + 1 < len(trail.failures):
-                trail.failures[0] += 1
-                trail.failures[trail.failures[0]] = seat * len(work) + state
+            elif trail.failures[_COUNT] + 1 < len(trail.failures):
+                trail.failures[_COUNT] += 1
+                trail.failures[trail.failures[_COUNT]] = seat * len(work) + state
                 failed[seat, state] = cap
             seat -= 1
     return _UNDECIDED, spent

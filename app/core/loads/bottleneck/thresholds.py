@@ -16,8 +16,11 @@ from typing import NamedTuple
 
 from app.core.compiling import non_allocating
 from app.core.loads.bottleneck.loads import Costs, Load, compare, most_work
-from app.core.loads.bottleneck.union import NOBODY, Search, first_schedule
+from app.core.loads.bottleneck.union import ALLOWED, BY_PRICE, NOBODY, SPENT, Search, first_schedule
 from app.core.numbers import Ints
+
+# The columns of the steps that `walk` writes.
+_LOAD_WORK, _LOAD_BIDDER, _NEXT_WORK = range(3)
 
 
 class AllowanceSpentError(Exception):
@@ -45,7 +48,7 @@ def is_feasible(
     if own != NOBODY:
         limits[own] = own_limit
     is_found = first_schedule(search, own)
-    if search.query.operations[0] > search.query.operations[1]:
+    if search.query.operations[SPENT] > search.query.operations[ALLOWED]:
         raise AllowanceSpentError
     return is_found
 
@@ -139,10 +142,11 @@ def walk(
             while _next_rival(search, costs, passed, work, threshold) != NOBODY:
                 passed += 1
             edge = threshold
-        is_by_price = search.kernels[search.found_in[0], 2]
+        is_by_price = search.kernels[search.found_in[0], BY_PRICE]
         after = search.seated.works[passed] if is_by_price else search.query.works[own]
         if after != work:
-            steps[count, 0], steps[count, 1], steps[count, 2] = edge.work, edge.bidder, after
+            steps[count, _LOAD_WORK], steps[count, _LOAD_BIDDER] = edge
+            steps[count, _NEXT_WORK] = after
             count, work = count + 1, after
     return count, Place(threshold, work, passed, stride)
 
@@ -153,7 +157,7 @@ def _next_rival(search: Search, costs: Costs, passed: int, work: int, threshold:
 
     A walk never goes back, so the rivals ahead still sit where `search.order` has them.
     """
-    if not search.kernels[0, 2] or passed + 1 == len(search.order):
+    if not search.kernels[0, BY_PRICE] or passed + 1 == len(search.order):
         return NOBODY
     rival: int = search.order[passed + 1]
     worse = -1 if search.query.is_cover else 1

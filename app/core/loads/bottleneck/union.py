@@ -20,6 +20,9 @@ from app.core.loads.pointers import BoundKernel, call
 from app.core.numbers import Ints
 
 NOBODY = -1
+# The entries of `Query.operations`, and the columns of `Search.kernels`.
+SPENT, ALLOWED = range(2)
+FUNCTION, ARGUMENT, BY_PRICE = range(3)
 
 
 class Query(NamedTuple):
@@ -108,7 +111,8 @@ class Union:
     def owners(self) -> Ints:
         """The bidder of each job, by rank, in the last schedule found for all bidders alike."""
         found_in = int(self.search.found_in[0])
-        turns = self._ranges[found_in].owners(self._searchers[found_in][1])
+        _, path = self._searchers[found_in]
+        turns = self._ranges[found_in].owners(path)
         return self.search.order[turns] if self._ranges[found_in].is_by_price else turns
 
 
@@ -119,12 +123,12 @@ def first_schedule(search: Search, own: int) -> bool:
     The limits must be sorted by seat, except that of bidder `own`, which is seated by its limit.
     """
     own_seat = NOBODY
-    if search.kernels[0, 2]:
+    if search.kernels[0, BY_PRICE]:
         own_seat = _seat(search, own)
     for at in range(len(search.kernels)):
-        if call(search.kernels[at, 0], search.kernels[at, 1]):
+        if call(search.kernels[at, FUNCTION], search.kernels[at, ARGUMENT]):
             search.found_in[0] = at
-            if search.kernels[at, 2]:
+            if search.kernels[at, BY_PRICE]:
                 _hand_out(search, own, own_seat)
             return True
     return False

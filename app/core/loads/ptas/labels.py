@@ -16,6 +16,8 @@ from app.core.compiling import inlined, kernel
 from app.core.in_range.market import Market
 from app.core.loads.ptas.graph import Flags, Indices, LayeredGraph, work_of
 from app.core.loads.ptas.weights import (
+    CHALLENGER,
+    HOLDER,
     LIGHTER,
     NOT_LIGHTER,
     ROUNDING,
@@ -156,7 +158,7 @@ def _judge(
     vertices, states, labels, leads = entrants
     holder, held_score = holders
     works, net = scratch
-    challenging, holding = works[0], works[1]
+    challenging, holding = works[CHALLENGER], works[HOLDER]
     judged, verdict = resume
     for turn in range(judged, len(vertices)):
         entrant = len(vertices) - 1 - turn if direction == BACKWARD else turn

@@ -24,6 +24,9 @@ from app.core.objectives import Convex, LpNorm
 
 ROUNDING = 1e-12
 LIGHTER, NOT_LIGHTER, UNSURE = 1, 0, -1
+# The rows of the `works` and of the `net` of `compare_works`.
+CHALLENGER, HOLDER = range(2)
+_NET_WORK, _NET_PIECES = range(2)
 
 
 class Weights(NamedTuple):
@@ -64,10 +67,12 @@ class WeightTables:
         return Weights(
             self.p == 1,
             float(self.p),
-            np.array([[piece[0] for piece in row] for row in rows], np.int64),
-            np.array([[piece[1] for piece in row] for row in rows]),
-            np.array([[piece[2] for piece in row] for row in rows]),
-            np.array([[classes.setdefault(one[3], len(classes)) for one in row] for row in rows]),
+            np.array([[work for work, _, _, _ in row] for row in rows], np.int64),
+            np.array([[base for _, base, _, _ in row] for row in rows]),
+            np.array([[rate for _, _, rate, _ in row] for row in rows]),
+            np.array(
+                [[classes.setdefault(rate, len(classes)) for *_, rate in row] for row in rows]
+            ),
             np.array([float(intercept) for _, _, intercept in self.pieces]),
         )
 
@@ -101,7 +106,7 @@ def score_of(weights: Weights, layer: int, work: int) -> float:
 
 @kernel
 def compare_works(weights: Weights, works: Ints, net: Ints) -> int:
-    """Whether the works in row 0 weigh less than those in row 1, for scores too close to call.
+    """Whether the works of the challenger weigh less than the holder's, for close scores.
 
     What the two have in common cancels exactly, which proves most ties, and uncovers
     differences that large common terms had hidden. `net` (2, table size) is all 0, and stays so.
@@ -111,28 +116,30 @@ def compare_works(weights: Weights, works: Ints, net: Ints) -> int:
         for side in range(2):
             for layer in range(works.shape[1]):
                 piece = _piece_of(weights, layer, works[side, layer])
-                net[0, weights.rate_class[layer, piece]] += (1 - 2 * side) * works[side, layer]
-                net[1, piece] += 1 - 2 * side
+                net[_NET_WORK, weights.rate_class[layer, piece]] += (1 - 2 * side) * works[
+                    side, layer
+                ]
+                net[_NET_PIECES, piece] += 1 - 2 * side
         for side in range(2):
             for layer in range(works.shape[1]):
                 piece = _piece_of(weights, layer, works[side, layer])
                 rate_class = weights.rate_class[layer, piece]
-                sloped = net[0, rate_class] * weights.rate[layer, piece]
-                fixed = net[1, piece] * weights.intercept[piece]
+                sloped = net[_NET_WORK, rate_class] * weights.rate[layer, piece]
+                fixed = net[_NET_PIECES, piece] * weights.intercept[piece]
                 excess += max(sloped, 0.0) + max(fixed, 0.0)
                 saving += max(-sloped, 0.0) + max(-fixed, 0.0)
-                net[0, rate_class] = net[1, piece] = 0
+                net[_NET_WORK, rate_class] = net[_NET_PIECES, piece] = 0
     else:
         for layer in range(works.shape[1]):
             more, less = (
-                max(works[0, layer], works[1, layer]),
-                min(works[0, layer], works[1, layer]),
+                max(works[CHALLENGER, layer], works[HOLDER, layer]),
+                min(works[CHALLENGER, layer], works[HOLDER, layer]),
             )
             if more > less:
                 # The p-th root of more^p - less^p, without cancellation.
                 fraction = -math.expm1(-weights.p * math.log1p((more - less) / less))
                 change = weights.rate[layer, 0] * more * math.pow(fraction, 1 / weights.p)
-                if more == works[0, layer]:
+                if more == works[CHALLENGER, layer]:
                     excess = norm_of_two(excess, change, weights.p)
                 else:
                     saving = norm_of_two(saving, change, weights.p)

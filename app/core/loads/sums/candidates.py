@@ -22,6 +22,13 @@ from app.core.parallel import Pause
 _BATCH = 256
 # A kernel returns after this many pairs of states, so that an auction can be stopped.
 _MOST_PAIRS = 1 << 22
+# The columns of `Edges.paths`, of `_Ends.facts`, of the `sums` of both, and of `_collect`'s turns.
+SOURCE, TARGET, WORK = range(3)
+_STATE, _STATE_WORK, _GROUP_KEY, _BODY_KEY = range(4)
+_REST, _WHOLE = range(2)
+_TURN_SOURCE, _FIRST_TARGET, _END_TARGET = range(3)
+# The two layers of labels beside a bidder.
+_WITHOUT, _WITH = range(2)
 
 
 class Edges(NamedTuple):
@@ -58,11 +65,13 @@ def candidates(
         (layout.groups.guard, layout.body.guard),
     )
     sources, targets = _live_ends(passes, facts, *layers)
-    starts = np.searchsorted(targets.facts[:, 1], sources.facts[:, 1])
-    stops = np.searchsorted(targets.facts[:, 1], sources.facts[:, 1] + work, side="right")
+    starts = np.searchsorted(targets.facts[:, _STATE_WORK], sources.facts[:, _STATE_WORK])
+    stops = np.searchsorted(
+        targets.facts[:, _STATE_WORK], sources.facts[:, _STATE_WORK] + work, side="right"
+    )
     # The best sources go first, so that the front soon stops most edges.
     turns = np.column_stack((np.arange(len(starts)), starts, stops))
-    turns = turns[np.argsort(sources.sums[:, 1], kind="stable")]
+    turns = turns[np.argsort(sources.sums[:, _WHOLE], kind="stable")]
 
     front = Edges(np.zeros((0, 3), np.int64), np.zeros((0, 2)))
     while len(turns):
@@ -75,7 +84,7 @@ def candidates(
         done, count = comparison.run(
             _collect, layers, alias, terms, cost, guards, ends, turns, edges, size
         )
-        edges = _chosen(edges, np.argsort(edges.paths[:count, 2], kind="stable"))
+        edges = _chosen(edges, np.argsort(edges.paths[:count, WORK], kind="stable"))
         kept = np.empty(count, np.int64)
         front = _chosen(edges, kept[: comparison.run(_sweep, layers, alias, terms, edges, kept)])
         turns = turns[done:]
@@ -98,10 +107,15 @@ def _live_ends(passes: LabelPasses, facts: Ints, earlier: int, later: int) -> tu
     ceiling = _bound_ends(passes.terms, facts, forward, backward, bounds)
     into, out_of = (np.flatnonzero(bound <= ceiling) for bound in bounds)
     sources, targets = facts[into], facts[out_of]
-    targets[:, 0] = len(facts) - 1 - targets[:, 0]
+    targets[:, _STATE] = len(facts) - 1 - targets[:, _STATE]
     return (
-        _Ends(sources, np.column_stack((forward[0, sources[:, 0]], bounds[0, into]))),
-        _Ends(targets, np.column_stack((backward[0, targets[:, 0]], bounds[1, out_of]))),
+        _Ends(
+            sources, np.column_stack((forward[_WITHOUT, sources[:, _STATE]], bounds[SOURCE, into]))
+        ),
+        _Ends(
+            targets,
+            np.column_stack((backward[_WITHOUT, targets[:, _STATE]], bounds[TARGET, out_of])),
+        ),
     )
 
 
@@ -116,10 +130,12 @@ def _bound_ends(
     """
     last, ceiling = len(facts) - 1, np.inf
     for rank in range(len(facts)):
-        state = facts[rank, 0]
-        ceiling = min(ceiling, add(terms, forward[0, state], backward[0, last - state]))
-        bounds[0, rank] = add(terms, forward[0, state], backward[1, last - state])
-        bounds[1, rank] = add(terms, forward[1, state], backward[0, last - state])
+        state = facts[rank, _STATE]
+        ceiling = min(
+            ceiling, add(terms, forward[_WITHOUT, state], backward[_WITHOUT, last - state])
+        )
+        bounds[SOURCE, rank] = add(terms, forward[_WITHOUT, state], backward[_WITH, last - state])
+        bounds[TARGET, rank] = add(terms, forward[_WITH, state], backward[_WITHOUT, last - state])
     return min(ceiling * terms.error_factor, 1e308)
 
 
@@ -144,31 +160,40 @@ def _collect(
     for turn in range(len(turns)):
         if count >= 2 * size + _BATCH or pairs > _MOST_PAIRS:
             return turn, count
-        source, rival, bar = turns[turn, 0], -1, np.inf
-        group, body = sources.facts[source, 2], sources.facts[source, 3]
-        pairs += turns[turn, 2] - turns[turn, 1]
-        for target in range(turns[turn, 1], turns[turn, 2]):
-            groups = ((targets.facts[target, 2] | group_guard) - group) & group_guard
-            bodies = ((targets.facts[target, 3] | body_guard) - body) & body_guard
+        source, rival, bar = turns[turn, _TURN_SOURCE], -1, np.inf
+        group, body = sources.facts[source, _GROUP_KEY], sources.facts[source, _BODY_KEY]
+        pairs += turns[turn, _END_TARGET] - turns[turn, _FIRST_TARGET]
+        for target in range(turns[turn, _FIRST_TARGET], turns[turn, _END_TARGET]):
+            groups = ((targets.facts[target, _GROUP_KEY] | group_guard) - group) & group_guard
+            bodies = ((targets.facts[target, _BODY_KEY] | body_guard) - body) & body_guard
             if (groups != group_guard) | (bodies != body_guard):
                 continue
-            work, stride = targets.facts[target, 1] - sources.facts[source, 1], 1
+            work, stride = (
+                targets.facts[target, _STATE_WORK] - sources.facts[source, _STATE_WORK],
+                1,
+            )
             while stride:  # Gallop to the front's last edge with no more work.
-                if rival + stride < size and paths[rival + stride, 2] <= work:
+                if rival + stride < size and paths[rival + stride, WORK] <= work:
                     rival, stride = rival + stride, 2 * stride
-                    bar = sums[rival, 1] * terms.error_factor
+                    bar = sums[rival, _WHOLE] * terms.error_factor
                 else:
                     stride >>= 1
-            if sources.sums[source, 1] >= bar:
+            if sources.sums[source, _WHOLE] >= bar:
                 break
-            if targets.sums[target, 1] >= bar:
+            if targets.sums[target, _WHOLE] >= bar:
                 continue
-            rest = add(terms, sources.sums[source, 0], targets.sums[target, 0])
-            if rival >= 0 and rest >= sums[rival, 0] * terms.error_factor:
+            rest = add(terms, sources.sums[source, _REST], targets.sums[target, _REST])
+            if rival >= 0 and rest >= sums[rival, _REST] * terms.error_factor:
                 continue
-            paths[count, 0], paths[count, 1] = sources.facts[source, 0], targets.facts[target, 0]
-            paths[count, 2] = work
-            sums[count, 0], sums[count, 1] = rest, add(terms, rest, term(terms, work, cost))
+            paths[count, SOURCE], paths[count, TARGET] = (
+                sources.facts[source, _STATE],
+                targets.facts[target, _STATE],
+            )
+            paths[count, WORK] = work
+            sums[count, _REST], sums[count, _WHOLE] = (
+                rest,
+                add(terms, rest, term(terms, work, cost)),
+            )
             count += rival < 0 or _beats(handle, terms, edges, count, rival)
     return len(turns), count
 
@@ -179,7 +204,7 @@ def _sweep(handle: Handle, terms: FloatTerms, edges: Edges, kept: Ints) -> int:
     count = 0
     for edge in range(len(kept)):
         if count == 0 or _beats(handle, terms, edges, edge, kept[count - 1]):
-            count += count == 0 or edges.paths[edge, 2] > edges.paths[kept[count - 1], 2]
+            count += count == 0 or edges.paths[edge, WORK] > edges.paths[kept[count - 1], WORK]
             kept[count - 1] = edge
     return count
 
@@ -187,13 +212,13 @@ def _sweep(handle: Handle, terms: FloatTerms, edges: Edges, kept: Ints) -> int:
 @non_allocating
 def _beats(handle: Handle, terms: FloatTerms, edges: Edges, edge: int, rival: int) -> bool:
     """Whether the edge's exact whole sum is less than the rival's."""
-    paths, whole, rival_whole = edges.paths, edges.sums[edge, 1], edges.sums[rival, 1]
+    paths, whole, rival_whole = edges.paths, edges.sums[edge, _WHOLE], edges.sums[rival, _WHOLE]
     if whole >= rival_whole * terms.error_factor:
         return False
     return whole * terms.error_factor < rival_whole or is_lighter(
         handle,
-        (paths[edge, 0], paths[edge, 1], paths[edge, 2]),
-        (paths[rival, 0], paths[rival, 1], paths[rival, 2]),
+        (paths[edge, SOURCE], paths[edge, TARGET], paths[edge, WORK]),
+        (paths[rival, SOURCE], paths[rival, TARGET], paths[rival, WORK]),
     )
 
 
@@ -233,4 +258,4 @@ def _is_beaten(
 
 @non_allocating
 def _sum_at(terms: FloatTerms, cost: float, edges: Edges, edge: int) -> float:
-    return add(terms, edges.sums[edge, 0], term(terms, edges.paths[edge, 2], cost))
+    return add(terms, edges.sums[edge, _REST], term(terms, edges.paths[edge, WORK], cost))

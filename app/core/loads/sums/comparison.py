@@ -16,7 +16,16 @@ from app.core.in_range.market import Market
 from app.core.loads.pointers import BoundKernel, call
 from app.core.loads.sums import exact_pieces, exact_powers
 from app.core.loads.sums.exact_pieces import Pieces, add_piece, is_negative
-from app.core.loads.sums.exact_powers import Powers, add_power, is_below_zero
+from app.core.loads.sums.exact_powers import (
+    COUNT,
+    LEADING,
+    ROW,
+    TERM_BIDDER,
+    TERM_WORK,
+    Powers,
+    add_power,
+    is_below_zero,
+)
 from app.core.loads.sums.term_cache import Slots
 from app.core.loads.terms.doubles import PIECES, FloatTerms, term
 from app.core.loads.terms.integers import ConvexTerms, ExactTerms, PowerTerms
@@ -27,6 +36,11 @@ FORWARD, BACKWARD = 0, 1
 _CACHED_WORDS = 1 << 22
 # The rows before the cache: the empty sum, the two paths' own terms, and a spare for each side.
 _EMPTY, _OWN, _SPARE, _CACHE = 0, 1, 3, 5
+# The rows of a question, and its column after the two sides'.
+_PATH, _RIVAL, _SETTING = range(3)
+_WORK = _BIDDER = 2
+# In `Powers.lists`, the pair of the paths' own terms follows a pair for each side.
+_OWN_LISTS = 4
 
 
 class Ways(NamedTuple):
@@ -96,7 +110,7 @@ class Comparison:
         self, kernel: Callable[..., Any], layers: tuple[int, int], bidder: int, *arguments: Any
     ) -> Any:
         """`kernel(handle, *arguments)`, for paths through these layers, forward and backward."""
-        self._handle.question[2] = *layers, bidder
+        self._handle.question[_SETTING] = *layers, bidder
         answer = kernel(self._handle, *arguments)
         for cache in self._caches:
             cache.check()
@@ -107,8 +121,8 @@ class Comparison:
 def is_lighter(handle: Handle, path: tuple[int, int, int], rival: tuple[int, int, int]) -> bool:
     """Whether the path's exact sum is less. Each is a forward state, a backward one and a work."""
     question = handle.question
-    question[0, 0], question[0, 1], question[0, 2] = path
-    question[1, 0], question[1, 1], question[1, 2] = rival
+    question[_PATH, FORWARD], question[_PATH, BACKWARD], question[_PATH, _WORK] = path
+    question[_RIVAL, FORWARD], question[_RIVAL, BACKWARD], question[_RIVAL, _WORK] = rival
     return bool(call(handle.function, handle.argument))
 
 
@@ -116,27 +130,28 @@ def _answer(pointer: Any) -> bool:
     memory = pointer[0]
     question, rows, tails, lists = memory.question, memory.rows, memory.tails, memory.powers.lists
     for side in range(2):
-        layer, kept = question[2, side], _EMPTY
+        layer, kept = question[_SETTING, side], _EMPTY
         for path in range(2):
-            if question[0, side] != question[1, side]:
+            if question[_PATH, side] != question[_RIVAL, side]:
                 kept = _row_of(memory, side, layer, question[path, side], kept)
-            lists[2 * side + path, 0] = kept
+            lists[2 * side + path, ROW] = kept
 
-    bidder, terms = question[2, 2], memory.terms
+    bidder, terms = question[_SETTING, _BIDDER], memory.terms
     if terms.form == PIECES:
-        added, taken = (lists[0, 0], lists[2, 0]), (lists[1, 0], lists[3, 0])
+        added = lists[2 * FORWARD + _PATH, ROW], lists[2 * BACKWARD + _PATH, ROW]
+        taken = lists[2 * FORWARD + _RIVAL, ROW], lists[2 * BACKWARD + _RIVAL, ROW]
         for at in range(rows.shape[1]):
             rows[_OWN, at] = (
                 rows[added[0], at] + rows[added[1], at] - rows[taken[0], at] - rows[taken[1], at]
             )
-        for path in range(2 if question[0, 2] != question[1, 2] else 0):
-            work = question[path, 2]
-            add_piece(memory.pieces, memory.caches[0], rows[_OWN], work, bidder, 1 - 2 * path)
+        for path in range(2 if question[_PATH, _WORK] != question[_RIVAL, _WORK] else 0):
+            work = question[path, _WORK]
+            add_piece(memory.pieces, memory.caches[LEADING], rows[_OWN], work, bidder, 1 - 2 * path)
         return is_negative(rows[_OWN])
     for path in range(2):
-        own, work = _OWN + path, question[path, 2]
-        rows[own, 0], rows[own, 1], rows[own, 2] = work > 0, work, bidder
-        lists[4 + path, 0], tails[own, 0] = own, term(terms, work, terms.costs[bidder])
+        own, work = _OWN + path, question[path, _WORK]
+        rows[own, COUNT], rows[own, TERM_WORK], rows[own, TERM_BIDDER] = work > 0, work, bidder
+        lists[_OWN_LISTS + path, ROW], tails[own, 0] = own, term(terms, work, terms.costs[bidder])
     return is_below_zero(memory.powers, terms, memory.caches, rows, tails)
 
 
@@ -160,13 +175,13 @@ def _row_of(memory: _Memory, side: int, layer: int, state: int, kept: int) -> in
         row = _SPARE + side if row == kept else row
         held[row] = layer * states + state
         is_pieces = memory.terms.form == PIECES
-        for at in range(rows.shape[1] if is_pieces else 1 + 2 * rows[before, 0]):
+        for at in range(rows.shape[1] if is_pieces else 1 + 2 * rows[before, COUNT]):
             rows[row, at] = rows[before, at]
-        for at in range(0 if is_pieces else 1 + rows[before, 0]):
+        for at in range(0 if is_pieces else 1 + rows[before, COUNT]):
             memory.tails[row, at] = memory.tails[before, at]
         work, bidder = ways.work[side, state] - ways.work[side, source], ways.bidders[side, layer]
         if work and is_pieces:
-            add_piece(memory.pieces, memory.caches[0], rows[row], work, bidder, 1)
+            add_piece(memory.pieces, memory.caches[LEADING], rows[row], work, bidder, 1)
         elif work:
             add_power(memory.terms, memory.powers.costs, rows[row], memory.tails[row], work, bidder)
     return row

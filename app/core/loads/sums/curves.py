@@ -8,7 +8,7 @@ that, read from the last bidder back, has the lowest state numbers.
 import numpy as np
 
 from app.core.in_range.market import Market, Step, tidy_curve
-from app.core.loads.sums.candidates import candidates, state_facts
+from app.core.loads.sums.candidates import SOURCE, TARGET, candidates, state_facts
 from app.core.loads.sums.comparison import BACKWARD, FORWARD, Comparison
 from app.core.loads.sums.label_pass import LabelPasses
 from app.core.loads.sums.layout import Layout, positions_of
@@ -33,8 +33,10 @@ def solve_sums(
     edges = for_each(
         works, passes.new_comparison, shortlist, lambda done: progress(0.4 + done / 5), threads
     )
-    before = passes.exact_labels(FORWARD, [some[:, 0] for some in edges], lambda: progress(0.6))
-    wanted = [some[:, 1] for some in reversed(edges)]
+    before = passes.exact_labels(
+        FORWARD, [some[:, SOURCE] for some in edges], lambda: progress(0.6)
+    )
+    wanted = [some[:, TARGET] for some in reversed(edges)]
     after = passes.exact_labels(BACKWARD, wanted, lambda: progress(0.7))[::-1]
 
     curves = []

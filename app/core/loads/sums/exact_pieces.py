@@ -9,7 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from app.core.compiling import non_allocating
-from app.core.loads.sums.term_cache import LIMB_BITS, LIMB_MASK, Slots, TermCache, limbs, slot_of
+from app.core.loads.sums.term_cache import (
+    LIMB_BITS,
+    LIMB_MASK,
+    MADE,
+    Slots,
+    TermCache,
+    limbs,
+    slot_of,
+)
 from app.core.loads.terms.integers import ConvexTerms
 from app.core.numbers import Ints
 
@@ -53,7 +61,7 @@ def add_piece(pieces: Pieces, lines: Slots, row: Ints, work: int, bidder: int, s
     slot = slot_of(lines, piece + 1, bidder)
     low, high, carry = work & LIMB_MASK, work >> LIMB_BITS, 0
     for at in range(pieces.width):
-        rate, drop = lines.rows[slot, 2 + at], lines.rows[slot, 2 + pieces.width + at]
+        rate, drop = lines.rows[slot, MADE + at], lines.rows[slot, MADE + pieces.width + at]
         carry += low * rate
         row[at] += sign * ((carry & LIMB_MASK) - drop)
         carry = (carry >> LIMB_BITS) + high * rate

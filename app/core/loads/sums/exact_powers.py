@@ -1,17 +1,24 @@
-"""Exact sums of the terms of a norm, for kernels.
+"""The exact sign of a difference between sums of a norm's terms, for kernels.
 
-Such a sum can have billions of bits, so it is never worked out. It is a row that lists its terms:
-their count, then a work and a bidder for each, the largest load first. Bidders with equal bids go
-by one number, so that their terms are seen to be equal. The row's tails are the sums, in doubles,
-of its terms from each one on.
+Terms. A *term* is a load to the power p. A sum of them can have billions of bits, so it is never
+worked out. It is a *row* that lists its terms: their count, then a work and a bidder for each, the
+largest load first. A row's *tails* are the sums, in doubles, of its terms from each one on. A *run*
+is a stretch of terms with equal loads, and the *remains* are the terms that have not cancelled.
 
-Two sums are compared in three stages, each only if the one before cannot tell.
+Problem. Given three pairs of rows, say whether the first rows together are less than the second.
 
-1. The terms that both have cancel. That proves ties between equal bidders, and uncovers what a
-   giant's term had drowned.
+Method. The rows are merged by load, and judged in three stages, each only if the last cannot tell.
+
+1. The terms that both sides have cancel. That proves ties between equal bidders, and uncovers what
+   a giant's term had drowned.
 2. The tails are compared, from the largest term that remains.
-3. What remains is added in limbs, from the largest term, until the rest cannot change the sign.
-   Long terms are first tried with their leading limbs alone.
+3. The remains are added in limbs, from the largest, until the rest cannot change the sign. Long
+   terms are first tried with their leading limbs alone.
+
+Invariant. Bidders with equal bids go by one number. So equal terms have the same work and bidder,
+and meet in one run.
+
+Complexity. Linear in the terms, but quadratic within a run, plus the limbs that stage 3 reads.
 """
 
 import math
@@ -23,6 +30,7 @@ from app.core.compiling import inlined, non_allocating
 from app.core.in_range.market import Market
 from app.core.loads.sums.term_cache import (
     LIMB_BITS,
+    MADE,
     Slots,
     TermCache,
     limbs,
@@ -40,6 +48,14 @@ LISTS = 6
 # Enough for any rounded term in full. A true power of a cost can have thousands.
 LEADING_LIMBS = 10
 _UNSURE = 2
+# A row's count of terms. Its term k has a work and a bidder at 2 k plus the other two.
+COUNT, TERM_WORK, TERM_BIDDER = range(3)
+# The columns of `Powers.lists` and of `Powers.remains`.
+ROW, _CURSOR, _SAVED = range(3)
+_WORK, _BIDDER, _TIMES = range(3)
+# The two caches of terms, and the columns of what `cache_of_powers` makes.
+LEADING, _WHOLE = range(2)
+_TOP_PLACE, _KEPT, _CUT, _LIMBS = range(MADE, MADE + 4)
 
 
 class Powers(NamedTuple):
@@ -107,14 +123,17 @@ def add_power(
     Both need room for one more term: `row` has 1 + 2 x terms entries, and `tails` terms + 1.
     """
     load, own = work * costs[bidder], term(terms, work, terms.costs[bidder])
-    at = row[0]
+    at = row[COUNT]
     tails[at + 1] = 0.0
-    while at and row[2 * at - 1] * costs[row[2 * at]] < load:
-        row[2 * at + 1], row[2 * at + 2] = row[2 * at - 1], row[2 * at]
+    while at and row[2 * (at - 1) + TERM_WORK] * costs[row[2 * (at - 1) + TERM_BIDDER]] < load:
+        row[2 * at + TERM_WORK], row[2 * at + TERM_BIDDER] = (
+            row[2 * (at - 1) + TERM_WORK],
+            row[2 * (at - 1) + TERM_BIDDER],
+        )
         tails[at] = tails[at - 1]
         at -= 1
-    row[2 * at + 1], row[2 * at + 2] = work, bidder
-    row[0] += 1
+    row[2 * at + TERM_WORK], row[2 * at + TERM_BIDDER] = work, bidder
+    row[COUNT] += 1
     for above in range(at + 1):
         tails[above] = add(terms, tails[above], own)
 
@@ -131,11 +150,12 @@ def is_below_zero(
     """
     lists, heads, remains, costs = powers.lists, powers.heads, powers.remains, powers.costs
     for pair in range(0, LISTS, 2):
-        lists[pair, 1] = lists[pair + 1, 1] = 0
-        _skip_shared(costs, rows, lists, heads, pair)
+        lists[pair, _CURSOR] = lists[pair + 1, _CURSOR] = 0
+        _skip_common(costs, rows, lists, heads, pair)
 
     count, run, last = 0, 0, np.inf
     while True:
+        # Merge: the list with the largest load comes next.
         best = 0
         for some in range(1, LISTS):
             best = some if heads[some] > heads[best] else best
@@ -143,66 +163,70 @@ def is_below_zero(
         if load != last:
             if count == 0:
                 for some in range(LISTS):
-                    lists[some, 2] = lists[some, 1]
-            elif run == 0:  # The run that has just ended is the first that did not cancel.
+                    lists[some, _SAVED] = lists[some, _CURSOR]
+            elif run == 0:  # Stage 2, after the first run that did not cancel.
                 if count == 1 and load * powers.lead < last:
-                    return bool(remains[0, 2] < 0)
+                    return bool(remains[0, _TIMES] < 0)
                 added = taken = 0.0
                 for pair in range(0, LISTS, 2):
-                    added = add(terms, added, tails[lists[pair, 0], lists[pair, 2]])
-                    taken = add(terms, taken, tails[lists[pair + 1, 0], lists[pair + 1, 2]])
+                    added = add(terms, added, tails[lists[pair, ROW], lists[pair, _SAVED]])
+                    taken = add(terms, taken, tails[lists[pair + 1, ROW], lists[pair + 1, _SAVED]])
                 if max(added, taken) > min(added, taken) * terms.error_factor:
                     return added < taken
             run, last = count, load
         if load == 0:
             break
 
-        row, at = lists[best, 0], 2 * lists[best, 1]
-        work, bidder = rows[row, at + 1], rows[row, at + 2]
-        lists[best, 1] += 1
-        _skip_shared(costs, rows, lists, heads, best & ~1)
+        # Stage 1: count the term in, or cancel it against one of the present run.
+        row, at = lists[best, ROW], 2 * lists[best, _CURSOR]
+        work, bidder = rows[row, at + TERM_WORK], rows[row, at + TERM_BIDDER]
+        lists[best, _CURSOR] += 1
+        _skip_common(costs, rows, lists, heads, best & ~1)
         found = run
-        while found < count and (remains[found, 0] != work or remains[found, 1] != bidder):
+        while found < count and (
+            remains[found, _WORK] != work or remains[found, _BIDDER] != bidder
+        ):
             found += 1
         if found == count:
-            remains[found, 0], remains[found, 1], remains[found, 2] = work, bidder, 0
+            remains[found, _WORK], remains[found, _BIDDER], remains[found, _TIMES] = work, bidder, 0
             count += 1
-        remains[found, 2] += 1 - 2 * (best & 1)
-        if remains[found, 2] == 0:
+        remains[found, _TIMES] += 1 - 2 * (best & 1)
+        if remains[found, _TIMES] == 0:
             count -= 1
             for column in range(3):
                 remains[found, column] = remains[count, column]
 
     if count == 0:
         return False
+    # Stage 3.
     if terms.p > _LARGEST_P:
-        refill(caches[0], 0, -count, 0)
-        return bool(caches[0].rows[0, 2])
+        refill(caches[LEADING], 0, -count, 0)
+        return bool(caches[LEADING].rows[0, MADE])
     sign = _sign_at_one_bid(terms, remains, count) if terms.form == EXCESS else _UNSURE
     if sign == _UNSURE:
-        sign = _sign_in_limbs(powers, caches[0], count)
+        sign = _sign_in_limbs(powers, caches[LEADING], count)
     if sign == _UNSURE:
-        sign = _sign_in_limbs(powers, caches[1], count)
+        sign = _sign_in_limbs(powers, caches[_WHOLE], count)
     return sign < 0
 
 
 @inlined
-def _skip_shared(costs: Floats, rows: Ints, lists: Ints, heads: Floats, pair: int) -> None:
+def _skip_common(costs: Floats, rows: Ints, lists: Ints, heads: Floats, pair: int) -> None:
     """Move a pair's cursors past the terms that both have next, and set their `heads`."""
-    one, other = lists[pair, 0], lists[pair + 1, 0]
-    at, beside = lists[pair, 1], lists[pair + 1, 1]
+    one, other = lists[pair, ROW], lists[pair + 1, ROW]
+    at, beside = lists[pair, _CURSOR], lists[pair + 1, _CURSOR]
     while (
-        at < rows[one, 0]
-        and beside < rows[other, 0]
-        and rows[one, 2 * at + 1] == rows[other, 2 * beside + 1]
-        and rows[one, 2 * at + 2] == rows[other, 2 * beside + 2]
+        at < rows[one, COUNT]
+        and beside < rows[other, COUNT]
+        and rows[one, 2 * at + TERM_WORK] == rows[other, 2 * beside + TERM_WORK]
+        and rows[one, 2 * at + TERM_BIDDER] == rows[other, 2 * beside + TERM_BIDDER]
     ):
         at, beside = at + 1, beside + 1
-    lists[pair, 1], lists[pair + 1, 1] = at, beside
+    lists[pair, _CURSOR], lists[pair + 1, _CURSOR] = at, beside
     for some in range(pair, pair + 2):
-        row, at, heads[some] = lists[some, 0], lists[some, 1], 0.0
-        if at < rows[row, 0]:
-            heads[some] = rows[row, 2 * at + 1] * costs[rows[row, 2 * at + 2]]
+        row, at, heads[some] = lists[some, ROW], lists[some, _CURSOR], 0.0
+        if at < rows[row, COUNT]:
+            heads[some] = rows[row, 2 * at + TERM_WORK] * costs[rows[row, 2 * at + TERM_BIDDER]]
 
 
 @non_allocating
@@ -214,9 +238,9 @@ def _sign_at_one_bid(terms: FloatTerms, remains: Ints, count: int) -> int:
     """
     added = taken = 0.0
     for at in range(count):
-        if remains[at, 1] != remains[0, 1]:
+        if remains[at, _BIDDER] != remains[0, _BIDDER]:
             return _UNSURE
-        value = remains[at, 2] * term(terms, remains[at, 0], terms.excess_p)
+        value = remains[at, _TIMES] * term(terms, remains[at, _WORK], terms.excess_p)
         added, taken = added + max(value, 0.0), taken + max(-value, 0.0)
     if max(added, taken) <= min(added, taken) * terms.error_factor:
         return _UNSURE
@@ -234,8 +258,8 @@ def _sign_in_limbs(powers: Powers, cache: Slots, count: int) -> int:
     origin = highest = end = 0  # The place of total[0], and the span that may not be 0.
     cut = len(total)  # The highest limb below which some term was cut.
     for at in range(count):
-        slot = slot_of(cache, powers.remains[at, 0], powers.remains[at, 1])
-        place, length = cache.rows[slot, 2], cache.rows[slot, 3]
+        slot = slot_of(cache, powers.remains[at, _WORK], powers.remains[at, _BIDDER])
+        place, length = cache.rows[slot, _TOP_PLACE], cache.rows[slot, _KEPT]
         if highest == end and cut < len(total):
             break
         if highest == end:
@@ -243,12 +267,12 @@ def _sign_in_limbs(powers: Powers, cache: Slots, count: int) -> int:
         if origin - place > highest + 2 or cache.unanswered[0]:
             break
         limb, index, carry = 0, origin - place + length, 0
-        end, cut = max(end, index), min(cut, index - 1) if cache.rows[slot, 4] else cut
+        end, cut = max(end, index), min(cut, index - 1) if cache.rows[slot, _CUT] else cut
         while limb < length or carry:
             index -= 1
             carry += total[index]
             if limb < length:
-                carry += powers.remains[at, 2] * cache.rows[slot, 5 + limb]
+                carry += powers.remains[at, _TIMES] * cache.rows[slot, _LIMBS + limb]
             above = (carry + half) >> LIMB_BITS
             total[index], carry, limb = carry - (above << LIMB_BITS), above, limb + 1
         highest = min(highest, index)

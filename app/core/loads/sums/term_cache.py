@@ -20,13 +20,15 @@ _MOST_SLOTS = 1 << 16
 _MOST_WORDS = 1 << 21
 # The most slots over the golden ratio, which keeps different bidders' small keys apart.
 _STRIDE = 40503
+# The columns of `Slots.rows`. The numbers that were made start at the last.
+_KEY, _BIDDER, MADE = range(3)
 
 
 class Slots(NamedTuple):
     """What a kernel sees of a `TermCache`."""
 
     rows: Ints
-    """(slots, 2 + width): a positive key and a bidder, then the numbers made for them."""
+    """(slots, MADE + width): a positive key and a bidder, then the numbers made for them."""
     unanswered: Ints
     """(1,): how many calls to Python have failed."""
     address: int
@@ -40,13 +42,13 @@ class TermCache:
 
     def __init__(self, make: Callable[[int, int], list[int]], width: int) -> None:
         count = min(_MOST_SLOTS, 1 << (_MOST_WORDS // width).bit_length())
-        rows, unanswered = np.zeros((count, 2 + width), np.int64), np.zeros(1, np.int64)
+        rows, unanswered = np.zeros((count, MADE + width), np.int64), np.zeros(1, np.int64)
         errors = self._errors = list[BaseException]()
 
         def fill(slot: int) -> int:
             try:
-                numbers = make(rows.item(slot, 0), rows.item(slot, 1))
-                rows[slot, 2 : 2 + len(numbers)] = numbers
+                numbers = make(rows.item(slot, _KEY), rows.item(slot, _BIDDER))
+                rows[slot, MADE : MADE + len(numbers)] = numbers
                 unanswered[0] -= 1
             except BaseException as error:  # No exception can pass through a kernel.
                 errors.append(error)
@@ -72,14 +74,14 @@ def slot_of(slots: Slots, key: int, bidder: int) -> int:
     """The row that holds the numbers of this key and bidder, until the next call."""
     mixed = key + (key >> 13) * 4099 + (key >> 31) * 1_000_003 + bidder * _STRIDE
     slot = mixed & (len(slots.rows) - 1)
-    if slots.rows[slot, 0] != key or slots.rows[slot, 1] != bidder:
+    if slots.rows[slot, _KEY] != key or slots.rows[slot, _BIDDER] != bidder:
         refill(slots, slot, key, bidder)
     return slot
 
 
 @non_allocating
 def refill(slots: Slots, slot: int, key: int, bidder: int) -> None:
-    slots.rows[slot, 0], slots.rows[slot, 1] = key, bidder
+    slots.rows[slot, _KEY], slots.rows[slot, _BIDDER] = key, bidder
     slots.unanswered[0] += 1
     if slots.unanswered[0] == 1:
         call(slots.address, slot)

@@ -26,6 +26,8 @@ from app.core.numbers import Floats
 from app.core.objectives import LpNorm
 
 PIECES, POWERS, NORM, EXCESS = range(4)
+# The columns of `FloatTerms.pieces`.
+_START, _VALUE, _SLOPE = range(3)
 # Below this p, a plain sum loses more than ten bits to its linear part.
 _NEAR_ONE = Fraction(1001, 1000)
 # Powers lie between 2 to the minus this and 2 to the this.
@@ -105,9 +107,10 @@ def term(terms: FloatTerms, work: int, cost: float) -> float:
     piece, count = 0, len(terms.pieces)
     while count > 1:
         half = count >> 1
-        piece += half * (load >= terms.pieces[piece + half, 0])
+        piece += half * (load >= terms.pieces[piece + half, _START])
         count -= half
-    value: float = terms.pieces[piece, 1] + terms.pieces[piece, 2] * (load - terms.pieces[piece, 0])
+    beyond = load - terms.pieces[piece, _START]
+    value: float = terms.pieces[piece, _VALUE] + terms.pieces[piece, _SLOPE] * beyond
     return value
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from app.core.loads.bottleneck.curves import optimum
 from app.core.loads.bottleneck.price_order import PriceOrder
 from app.core.loads.bottleneck.thresholds import AllowanceSpentError
-from app.core.loads.bottleneck.union import Union, price_order
+from app.core.loads.bottleneck.union import SPENT, Union, price_order
 from app.core.loads.bottleneck.windows import SequenceSpec, bundles_of, make_windows
 from app.core.loads.lattice.planner.made_up_bids import Sample, extreme_bids
 from app.core.loads.lattice.planner.widths import state_count, windows_for
@@ -66,5 +66,5 @@ def _operations(
             optimum(union, sample.table)
         except AllowanceSpentError:
             return math.inf
-        dearest = max(dearest, int(counted[0]))
+        dearest = max(dearest, int(counted[SPENT]))
     return dearest * _OPTIMA_PER_CURVE * seats

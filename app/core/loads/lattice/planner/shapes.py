@@ -18,7 +18,7 @@ class Shape(NamedTuple):
     """Giants in classes, a chain of medium jobs, and a body of chains by size that keep pace."""
 
     giant_above: float = _NO_JOB
-    """A job is a giant if it exceeds this many times the mean work. It can then wait for a fast bidder."""
+    """A job above this many times the mean work is a giant, and can wait for a fast bidder."""
     class_percent: int = 150
     """The largest size of a class of giants, as a percentage of its smallest."""
     medium_above: float = _NO_JOB

@@ -19,7 +19,15 @@ from app.core.loads.bottleneck.thresholds import (
     tighten,
     walk,
 )
-from app.core.loads.bottleneck.union import NOBODY, Range, Search, Union, price_order
+from app.core.loads.bottleneck.union import (
+    ALLOWED,
+    NOBODY,
+    SPENT,
+    Range,
+    Search,
+    Union,
+    price_order,
+)
 from app.core.loads.lattice.planner.budgets import budget_for
 from app.core.loads.lattice.planner.made_up_bids import Sample
 from app.core.loads.lattice.recipe import LatticeSpec, state_limit
@@ -128,28 +136,28 @@ class Trial:
         return True
 
     def end(self) -> None:
-        self.spent += sum(int(union.search.query.operations[0]) for union in self._unions)
+        self.spent += sum(int(union.search.query.operations[SPENT]) for union in self._unions)
         self._unions.clear()
 
     def _loss_of(self, union: Union) -> float:
         at, search = len(self.losses), union.search
         costs, counted = self._samples[at].table, search.query.operations
-        bidders, before = len(search.order), int(counted[0])
+        bidders, before = len(search.order), int(counted[SPENT])
         # Most bidders' curves cost at least what one optimum does, so a dearer one can be given up.
-        counted[1] = before + 4 * self._ceiling / bidders
+        counted[ALLOWED] = before + 4 * self._ceiling / bidders
         if self._rivals and not is_feasible(
             search, costs, self._rivals[at].threshold, True, NOBODY, 0
         ):
-            refuting = (int(counted[0]) - before) * _REFUTED_PER_BIDDER * bidders
+            refuting = (int(counted[SPENT]) - before) * _REFUTED_PER_BIDDER * bidders
             self.operations = max(self.operations, refuting)
             return self._rivals[at].loss
         winner = optimum(union, costs)
-        spent = int(counted[0]) - before
+        spent = int(counted[SPENT]) - before
         # Curves are sampled on the first optimum, and where bids matter, on any far dearer one.
         is_dearer = bool(self._rivals) and spent > 1.5 * self._dearest_optimum
         if not self._is_sum and (is_dearer or not self._dearest_optimum):
             self._dearest_optimum = spent
-            counted[1] += self._ceiling / 8
+            counted[ALLOWED] += self._ceiling / 8
             self.operations = max(self.operations, _curves_cost(search, costs, winner, spent))
         return _loss(search, costs, winner.threshold)
 
@@ -180,10 +188,10 @@ def _curves_cost(search: Search, costs: Costs, winner: Winner, optimum_cost: int
     for bidder in {busy[len(busy) // 4], busy[3 * len(busy) // 4]}:
         limit = winner.works[bidder] * 3 // 4
         threshold = tighten(search, costs, bidder, limit, level, stride * 64)
-        work, before = int(search.query.works[bidder]), int(counted[0])
+        work, before = int(search.query.works[bidder]), int(counted[SPENT])
         start = Place(threshold, work, 0, stride)
         count, end = walk(search, costs, bidder, start, goal, math.inf, steps)
         if count:
-            operations = int(counted[0]) - before + count * _PER_STEP
+            operations = int(counted[SPENT]) - before + count * _PER_STEP
             estimates.append(operations * search.total / abs(work - end.work))
     return max(float(np.mean(estimates or [0])), len(busy) * optimum_cost / 4)
