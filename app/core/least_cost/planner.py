@@ -27,23 +27,36 @@ from app.core.chains.stored import MAX_CHAINS, MAX_ENTRIES
 from app.core.numbers import Ints
 from app.core.topology import PlanRequest
 
-# Stored plans must still fit, so this may only rise.
+# The constants by which this planner is tuned.
 _MOST_STATES = 2**18
-
+"""Stored plans must still fit, so this may only rise."""
+_MOST_EXACT_PAIRS = 2**40
+"""Pairs of states, times bidders, that `exact` may search. It too may only rise."""
 _EFFORT_SCALES = {"fast": 1 / 4, "balanced": 1.0, "best": 3.0}
 """Each multiplies the budget of states, and with it the time."""
 _EXACT_STATES = 2**16
 """Up to this many, `auto` searches every schedule. That takes in 16 distinct sizes."""
 _LATTICE_STATES = 40_000
 """The usual budget. On 50 x 20, more states cost time and hardly lowered the gap."""
-_GIANT_ABOVE = 0.7
-"""A giant is above this fraction of a bidder's mean work, and above three times the mean size."""
+_GIANT_ABOVE, _GIANT_OVER_MEAN_SIZE = 0.7, 3
+"""A giant is above both these multiples: of a bidder's mean work, and of the mean size."""
 _STATES_PER_GIANT = 250
 """Per bidder, and for each state of the giants' chains. Fewer favours the giants over the rest."""
 _BUNDLES_PER_BIDDER = 30
 """Bundles stay below a bidder's mean work over this. Fewer save states, and fill less well."""
 _MOST_PACED = 8
 """The most chains that keep pace. Each multiplies the states, and leaves less for the slack."""
+_LEAST_FOR_SLACK = 0.25
+"""The fraction of the budget that those chains must leave for their slack."""
+_MOST_GIANT_STATES = 64
+"""The most states of the giants' chains together."""
+_FEW_JOBS_PER_BIDDER = 8
+_POWER_FOR_FEW, _POWER_FOR_MANY = 0.4, 0.9
+"""Chains get like sums of size^power: with few jobs all sizes need choices, else only the large."""
+_STATES_PER_JOB = 0.64
+"""Many jobs raise the usual budget to this."""
+_LEAST_ENTRIES, _ENTRIES_PER_JOB, _ENTRIES_PER_BIDDER = 2_000_000, 320, 12_000
+"""States times bidders, which set the time, keep to the largest of these three."""
 
 
 def most_states(bidder_count: int) -> int:
@@ -52,7 +65,10 @@ def most_states(bidder_count: int) -> int:
 
 def exact_can_finish(request: PlanRequest) -> bool:
     states = _exact_states(request.sizes)
-    return states <= most_states(request.bidder_count) and states**2 * request.bidder_count <= 2**40
+    return (
+        states <= most_states(request.bidder_count)
+        and states**2 * request.bidder_count <= _MOST_EXACT_PAIRS
+    )
 
 
 def exact_is_quick(request: PlanRequest) -> bool:
@@ -83,8 +99,7 @@ def choose_chains(request: PlanRequest) -> list[ChainSpec]:
     giants = _giant_chains(sizes, bidders, budget)
     rest = sizes[: len(sizes) - sum(chain.jobs for chain in giants)]
     grain = int(rest.sum()) // (_BUNDLES_PER_BIDDER * bidders)
-    # With few jobs for each bidder, every size needs choices. With many, only the large ones do.
-    power = 0.4 if len(rest) <= 8 * bidders else 0.9
+    power = _POWER_FOR_FEW if len(rest) <= _FEW_JOBS_PER_BIDDER * bidders else _POWER_FOR_MANY
     for count in range(min(_MOST_PACED, len(rest)), 0, -1):
         paced = [ChainSpec(jobs, grain=grain) for jobs in _split(rest, count, power)]
         chains = make_chains(sizes, bidders, giants + paced)
@@ -97,8 +112,8 @@ def _budget(request: PlanRequest, usual: int) -> int:
     """States. Their product with the bidders, which sets the time, grows with the auction."""
     bidders, scale = request.bidder_count, _EFFORT_SCALES[request.options.effort]
     jobs = len(request.sizes)
-    entries = max(2_000_000, 320 * jobs, 12_000 * bidders)
-    states = scale * min(max(usual, 0.64 * jobs), entries / bidders)
+    entries = max(_LEAST_ENTRIES, _ENTRIES_PER_JOB * jobs, _ENTRIES_PER_BIDDER * bidders)
+    states = scale * min(max(usual, _STATES_PER_JOB * jobs), entries / bidders)
     return min(int(states), most_states(bidders))
 
 
@@ -121,8 +136,8 @@ def _single_chain(sizes: Ints, budget: int) -> list[ChainSpec]:
 
 
 def _giant_chains(sizes: Ints, bidders: int, budget: int) -> list[ChainSpec]:
-    room = min(budget // (bidders * _STATES_PER_GIANT), 64)
-    least = max(_GIANT_ABOVE / bidders, 3 / len(sizes)) * int(sizes.sum())
+    room = min(budget // (bidders * _STATES_PER_GIANT), _MOST_GIANT_STATES)
+    least = max(_GIANT_ABOVE / bidders, _GIANT_OVER_MEAN_SIZE / len(sizes)) * int(sizes.sum())
     count = min(int((sizes > least).sum()), room - 1)
     best: list[int] = []
     for chains in range(1, count + 1):
@@ -152,7 +167,7 @@ def _most_slack(chains: list[Chain], free: int, budget: int) -> float | None:
         paced = [replace(chain, slack=slack) for chain in chains[free:]]
         return count_states(chains[:free] + paced, budget)
 
-    if states_at(0.0) > 0.75 * budget:
+    if states_at(0.0) > (1 - _LEAST_FOR_SLACK) * budget:
         return None
     fitting, low, high = 0.0, -20.0, 1.0
     for _ in range(8):

@@ -16,6 +16,7 @@ from app.core.in_range.market import Market, Outcome
 from app.core.loads.bottleneck.all_subsets import AllSubsets, Subsets, make_subsets
 from app.core.loads.bottleneck.curves import solve_bottleneck
 from app.core.loads.cheapest import among_cheapest, cheapest_recipe, narrowed
+from app.core.loads.parameters import EFFORTS, EXACT
 from app.core.loads.sums.cost import operations_for_chains
 from app.core.loads.sums.curves import solve_sums
 from app.core.loads.sums.layout import Layout, make_layout
@@ -24,10 +25,6 @@ from app.core.objectives import is_bottleneck
 from app.core.parallel import Progress
 from app.core.topology import Plan, PlanRequest, Topology
 
-# Limits on `_search_size`, for `auto` and for a buyer who asks for this engine. Both may only rise.
-_QUICK = {"fast": 1 / 8, "balanced": 1.0, "best": 4.0}
-_LIMIT = 40.0
-_MAX_SIZES = 24
 _BY_PRICE = {"order": "price"}
 
 
@@ -35,21 +32,28 @@ def _search_size(request: PlanRequest) -> float:
     """An estimate of the auction's work. 1 is a fraction of a second, and at worst some seconds."""
     request = narrowed(request, cheapest_recipe(request))[0]
     counts: list[int] = np.unique(request.sizes, return_counts=True)[1].tolist()
-    if len(counts) > _MAX_SIZES:
+    if len(counts) > EXACT.most_distinct_sizes:
         return math.inf
     subsets = math.prod(count + 1 for count in counts)
     busy = min(request.bidder_count, len(request.sizes))
     if is_bottleneck(request.options.objective):
-        search = max(busy, 4) * (1 + request.bidder_count / 100) / 450_000
-        per_tiny_step = 3e-8 if request.options.objective.kind == "cover" else 2e-9
+        search = max(busy, EXACT.fewest_bidders) * (
+            1 + request.bidder_count / EXACT.doubling_bidders
+        )
+        search /= EXACT.subsets_times_bidders
+        is_cover = request.options.objective.kind == "cover"
+        per_tiny_step = EXACT.per_cover_step if is_cover else EXACT.per_makespan_step
         return subsets * (search + _tiny_steps(request.sizes) * per_tiny_step)
-    return operations_for_chains(request, sorted(counts)) / 3e9
+    return operations_for_chains(request, sorted(counts)) / EXACT.sum_operations
 
 
 def _is_always_accepted(request: PlanRequest) -> bool:
-    """Sum auctions that stored records may hold, so that no estimate may refuse them."""
+    """Sum auctions that stored records may hold, so that no estimate may refuse them.
+
+    This is the first release's rule. Its numbers are a fact about that release, and tune nothing.
+    """
     counts: list[int] = sorted(np.unique(request.sizes, return_counts=True)[1].tolist())
-    if is_bottleneck(request.options.objective) or len(counts) > _MAX_SIZES:
+    if is_bottleneck(request.options.objective) or len(counts) > EXACT.most_distinct_sizes:
         return False
     subsets = math.prod(count + 1 for count in counts)
     edges = math.prod((count + 1) * (count + 2) / 2 for count in counts[:-1]) * 3 * counts[-1]
@@ -65,11 +69,11 @@ def _tiny_steps(sizes: Ints) -> int:
 
 def is_quick(request: PlanRequest) -> bool:
     """Whether `auto` should prefer this engine."""
-    return _search_size(request) <= _QUICK[request.options.effort]
+    return _search_size(request) <= EFFORTS[request.options.effort].exact_size
 
 
 def can_plan(request: PlanRequest) -> bool:
-    return _search_size(request) <= _LIMIT
+    return _search_size(request) <= EXACT.most_size
 
 
 def choose(request: PlanRequest) -> dict[str, Any]:

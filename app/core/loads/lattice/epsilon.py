@@ -13,16 +13,10 @@ from app.core.chains.lattices import ChainSpec
 from app.core.chains.stored import MAX_CHAINS
 from app.core.loads.lattice import proofs
 from app.core.loads.lattice.recipe import LatticeSpec, size_classes, state_limit
+from app.core.loads.parameters import EPSILON
 from app.core.loads.sums.cost import operations_for_chains
 from app.core.objectives import is_bottleneck
 from app.core.topology import PlanRequest
-
-# The most operations, each about a nanosecond of one core, that an auction may take under the worst
-# bids. The search's limit admits epsilon 0.01 for the makespan of 10,000 jobs on 100 bidders.
-_MOST_FOR_SUMS = 3e11
-_MOST_FOR_SEARCH = 5e11
-# A loose epsilon still gets bundles this fine, so that its schedules are good.
-_BUNDLES_PER_BIDDER = 64
 
 
 def proving_lattice(request: PlanRequest, epsilon: Fraction) -> LatticeSpec | None:
@@ -33,7 +27,11 @@ def proving_lattice(request: PlanRequest, epsilon: Fraction) -> LatticeSpec | No
     operations = {
         lattice: _operations(request, lattice) for lattice in _candidates(request, factor)
     }
-    limit = _MOST_FOR_SEARCH if is_bottleneck(request.options.objective) else _MOST_FOR_SUMS
+    limit = (
+        EPSILON.most_for_search
+        if is_bottleneck(request.options.objective)
+        else EPSILON.most_for_sums
+    )
     for lattice in sorted(operations, key=operations.__getitem__):
         if operations[lattice] > limit:
             break
@@ -51,7 +49,7 @@ def _candidates(request: PlanRequest, factor: Fraction) -> Iterator[LatticeSpec]
     if rest and (classes := size_classes(sizes[rest:], factor)) is not None:
         _, work = proofs.cuts_and_work(request, rest)
         bundle = proofs.bundle_within(request, factor, rest)
-        grain = min(bundle, work // (request.bidder_count * _BUNDLES_PER_BIDDER))
+        grain = min(bundle, work // (request.bidder_count * EPSILON.bundles_per_bidder))
         yield (*classes, ChainSpec(rest, "mixed", grain))
     yield from _topped_up(request, factor)
 
@@ -122,8 +120,11 @@ def _search_operations(lengths: list[int], bidders: int, is_cover: bool) -> floa
     width = states / (max(lengths) + 1)
     # One giant job puts every row within a bidder's reach.
     rows = states / (lengths[-1] + 1) if len(lengths) > 2 else width
-    per_bidder = (250 if lengths[-1] == max(lengths) else 350) * math.sqrt(width)
-    per_bidder += width * sorted([0, 0, *lengths])[-3] / 7
-    curves = states * (15_000 + bidders * per_bidder + 130 * rows / math.sqrt(width))
+    per_layer = EPSILON.per_layer if lengths[-1] == max(lengths) else EPSILON.per_layer_across
+    per_bidder = per_layer * math.sqrt(width)
+    per_bidder += width * sorted([0, 0, *lengths])[-3] / EPSILON.crowding
+    curves = states * (
+        EPSILON.per_step + bidders * per_bidder + EPSILON.per_row * rows / math.sqrt(width)
+    )
     # Each curve of cover starts from an optimum of its own, with the bid at the reserve.
-    return curves + is_cover * 0.3 * bidders**2 * rows * width
+    return curves + is_cover * EPSILON.per_cover_start * bidders**2 * rows * width

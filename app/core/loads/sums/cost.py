@@ -6,7 +6,7 @@ near-ties, and how many steps the curves have. The constants were fitted to the 
 that `benchmarks/worst_cases.py` found, so most auctions take a small part of the estimate.
 
 One case is left out, since counting it would refuse every fine lattice for `convex`. Where many
-bids are equal, a convex curve can have a step for each edge. On a chain longer than `_LONG_CHAIN`,
+bids are equal, a convex curve can have a step for each edge. On a long chain,
 only the steps that unequal bids give are counted.
 """
 
@@ -16,27 +16,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from app.core.loads.parameters import SUMS
 from app.core.loads.sums.layout import Layout
 from app.core.loads.terms.integers import DENSE_P
 from app.core.objectives import LpNorm
 from app.core.topology import PlanRequest
-
-# An edge that doubles decide, with a square or with another power; and one that they cannot. For a
-# norm, that takes longer with the number of terms.
-_PER_SQUARE_EDGE = 20
-_PER_POWER_EDGE = 40
-_PER_TIED_EDGE = 70
-_PER_TIED_TERM = 0.5
-# Making the exact sum of a way to a state.
-_PER_LABEL = 100
-# A step of a curve, which Python works out in fractions.
-_PER_STEP = 10_000
-# For a large p, a step's exact sums also take this long for each bidder.
-_PER_SPARSE_TERM = 4000
-_LONG_CHAIN = 1000
-# A term this many bits above others leaves doubles too few to tell those apart. From half as
-# many on, some edges tie.
-_DROWNING_BITS = 30
 
 
 class _Size(NamedTuple):
@@ -71,7 +55,7 @@ def operations_for_layout(
         body=len(body.work),
         beyond=float(np.maximum(0, np.arange(len(body.work)) + 1 - layout.prefix_below).sum()),
         longest=int(max(part.positions.max(initial=0) for part in (groups, body))),
-        indistinct=float(np.mean(np.diff(works) <= works[-1] >> _DROWNING_BITS)),
+        indistinct=float(np.mean(np.diff(works) <= works[-1] >> SUMS.drowning_bits)),
     )
     return _operations(request, size, may_be_equal)
 
@@ -79,29 +63,31 @@ def operations_for_layout(
 def _operations(request: PlanRequest, size: _Size, may_be_equal: bool = True) -> float:
     states, body, per_edge = size.groups * size.body, size.body, _per_edge(request, size.indistinct)
     tried = size.pairs * (body * min(body / 2 + 1, math.log2(body) + 2) + size.beyond)
-    labels = 2 * request.bidder_count * (tried * per_edge + states * _PER_LABEL)
+    labels = 2 * request.bidder_count * (tried * per_edge + states * SUMS.per_label)
     # A bidder tries only edges up to its own work, so all bidders together try each about once.
     fronts = states * states + size.pairs * body * (body + 1) / 2 * per_edge
     steps, objective = 2 * states, request.options.objective
-    if may_be_equal and not isinstance(objective, LpNorm) and size.longest <= _LONG_CHAIN:
+    if may_be_equal and not isinstance(objective, LpNorm) and size.longest <= SUMS.long_chain:
         steps = max(steps, math.sqrt(size.pairs * size.groups) * body * body / 8)
     if isinstance(objective, LpNorm) and objective.p > DENSE_P:
-        fronts += 2 * size.longest * request.bidder_count * _PER_SPARSE_TERM
-    return labels + fronts + min(steps, int(request.sizes.sum())) * _PER_STEP
+        fronts += 2 * size.longest * request.bidder_count * SUMS.per_sparse_term
+    return labels + fronts + min(steps, int(request.sizes.sum())) * SUMS.per_step
 
 
 def _per_edge(request: PlanRequest, indistinct: float) -> float:
     """Any edge may tie on a linear piece, or beside a term that drowns it. Else few do."""
     objective, sizes, bidders = request.options.objective, request.sizes, request.bidder_count
     if not isinstance(objective, LpNorm) or objective.p == 1:
-        return _PER_TIED_EDGE
+        return SUMS.per_tied_edge
     small_mean_work = int(sizes[: len(sizes) // 2 + 1].sum()) / bidders
     bits = float(objective.p) * math.log2(1 + int(sizes[-1]) / small_mean_work)
-    drowned = min(1.0, max(0.0, 2 * bits / _DROWNING_BITS - 1))
-    if float(objective.p - 1) < 2**-_DROWNING_BITS * bidders:  # A dear bid's linear part drowns.
+    drowned = min(1.0, max(0.0, 2 * bits / SUMS.drowning_bits - 1))
+    if (
+        float(objective.p - 1) < 2**-SUMS.drowning_bits * bidders
+    ):  # A dear bid's linear part drowns.
         drowned = 2.0
-    per_clear = _PER_SQUARE_EDGE if objective.p == 2 else _PER_POWER_EDGE
-    per_tie = _PER_TIED_EDGE + _PER_TIED_TERM * min(bidders, len(sizes))
+    per_clear = SUMS.per_square_edge if objective.p == 2 else SUMS.per_power_edge
+    per_tie = SUMS.per_tied_edge + SUMS.per_tied_term * min(bidders, len(sizes))
     return (
         per_clear
         + (indistinct + drowned) * (per_tie - per_clear)

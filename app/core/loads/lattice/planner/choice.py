@@ -24,15 +24,9 @@ from app.core.loads.lattice.planner.shapes import lattice_for
 from app.core.loads.lattice.planner.tuning import Tuner
 from app.core.loads.lattice.proofs import largest_bundle, one_takes_all, proven_ratio
 from app.core.loads.lattice.recipe import LatticeSpec, state_limit, write_recipe
+from app.core.loads.parameters import TUNING
 from app.core.objectives import is_bottleneck
 from app.core.topology import PlanRequest
-
-# Where jobs are small enough, bundles are kept to a size that proves this ratio. Gaps alone would
-# not ask for it, since a norm hardly feels coarse bundles.
-_WANTED_RATIO = Fraction(1025, 1000)
-# The lattice is judged beside this many sequences. Among all of them some suit each set of made-up
-# bids by chance, and the lattice would then be too coarse for the bids in between.
-_RIVAL_SEQUENCES = 4
 
 
 def can_plan(request: PlanRequest) -> bool:
@@ -71,7 +65,9 @@ def _ranges(request: PlanRequest) -> dict[str, Any]:
     budget, epsilon = budget_for(request), request.options.epsilon
     is_union = is_bottleneck(request.options.objective)
     sequences = sequences_for(request, budget.sequences) if budget.sequences else []
-    lattices = [_tuned(request, budget, sequences[:_RIVAL_SEQUENCES]) or _even_shares(request)]
+    lattices = [
+        _tuned(request, budget, sequences[: TUNING.rival_sequences]) or _even_shares(request)
+    ]
     if is_union and lattices[0] != _even_shares(request):
         lattices.append(_even_shares(request))
     if epsilon and (proven_ratio(request, lattices[0]) or math.inf) > 1 + epsilon:
@@ -97,7 +93,7 @@ def _tuned(
         even = make_chains(sizes, request.bidder_count, _even_shares(request))
         others.append(IdOrder(make_rows(even, is_cover, limit), Cutting.of(even)))
     tuner = Tuner(request, budget, others)
-    lattice, bundle = tuner.best_lattice(), largest_bundle(request, _WANTED_RATIO)
+    lattice, bundle = tuner.best_lattice(), largest_bundle(request, TUNING.wanted_ratio)
     if lattice and bundle >= sizes[-1] and request.options.effort != "fast":
         return lattice_for(request, tuner.shape, bundle)
     return lattice

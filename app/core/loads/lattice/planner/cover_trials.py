@@ -17,34 +17,25 @@ from app.core.loads.bottleneck.windows import SequenceSpec, bundles_of, make_win
 from app.core.loads.lattice.planner.made_up_bids import Sample, extreme_bids
 from app.core.loads.lattice.planner.widths import state_count, windows_for
 from app.core.loads.lattice.recipe import state_limit
+from app.core.loads.parameters import SEQUENCES
 from app.core.topology import PlanRequest
-
-# A bidder's curve starts from an optimum of its own. On the slowest auctions found, the whole curve
-# cost up to this many optima.
-_OPTIMA_PER_CURVE = 4
-# Each sequence may take this part of what the earlier ones have left. With more, the later layouts
-# get nothing; with less, every window is too narrow.
-_PART = 0.25
-# With fewer states per bundle, a range holds hardly more than one schedule. With more, the curves
-# of a dozen bidders have so many steps that an optimum's cost no longer foretells theirs.
-_STATES_PER_BUNDLE = (64, 32, 16, 8, 4, 2)
 
 
 def within_budget(
     request: PlanRequest, sequences: Sequence[SequenceSpec], budget: float
 ) -> list[SequenceSpec]:
     """The sequences, in order, each with the most states that it can afford, if any."""
-    samples, kept, most = extreme_bids(request.bidder_count), [], _STATES_PER_BUNDLE[0]
+    samples, kept, most = extreme_bids(request.bidder_count), [], SEQUENCES.cover_states[0]
     for sequence in sequences:
         bundles = np.diff(bundles_of(request.sizes, sequence.grain).work)[list(sequence.order)]
         planned = state_count(np.array(sequence.windows))
-        for each in _STATES_PER_BUNDLE:
+        for each in SEQUENCES.cover_states:
             if each > most or each * len(bundles) > 2 * planned:
                 continue
             states = min(planned, each * len(bundles))
             narrowed = sequence._replace(windows=windows_for(bundles, states))
-            operations = _operations(request, narrowed, samples, _PART * budget)
-            if operations <= _PART * budget:
+            operations = _operations(request, narrowed, samples, SEQUENCES.cover_part * budget)
+            if operations <= SEQUENCES.cover_part * budget:
                 kept.append(narrowed)
                 budget, most = budget - operations, 2 * each
                 break
@@ -60,11 +51,11 @@ def _operations(
     union, dearest = Union([PriceOrder(windows, True)], True, seats), 0
     counted = union.search.query.operations
     for sample in samples:
-        counted[:] = 0, most / (_OPTIMA_PER_CURVE * seats)
+        counted[:] = 0, most / (SEQUENCES.optima_per_curve * seats)
         union.search.order[:] = price_order(sample.costs, True)
         try:
             optimum(union, sample.table)
         except AllowanceSpentError:
             return math.inf
         dearest = max(dearest, int(counted[SPENT]))
-    return dearest * _OPTIMA_PER_CURVE * seats
+    return dearest * SEQUENCES.optima_per_curve * seats

@@ -18,25 +18,10 @@ from app.core.loads.lattice.planner.cover_trials import within_budget
 from app.core.loads.lattice.planner.shapes import mean_work
 from app.core.loads.lattice.planner.widths import windows_for
 from app.core.loads.lattice.recipe import state_limit
+from app.core.loads.parameters import SEQUENCES
 from app.core.numbers import Ints
 from app.core.topology import PlanRequest
 
-# Small jobs are bundled up to a part of the mean work: the finest of these that leaves each bundle
-# `_STATES_PER_BUNDLE`. Under a wide spread, dear seats have far less than the mean work.
-_BUNDLES_PER_BIDDER = (24, 16, 8)
-_STATES_PER_BUNDLE = 8
-# Up to this many for each seat, bundles count as few.
-_FEW, _FEW_FOR_COVER = 4, 8
-# Below this many seats times bundles. Above, the steps at which bidders pass rivals cost too much.
-_MAX_SEATS_TIMES_BUNDLES = 5_000_000
-# An auction's operations per seats^1.5 x states^1.25, fitted to the dearest that were found.
-_OPERATIONS_FACTOR = 25
-# The most states per square root of the operations. Costs that spread by 10^6 would allow 0.8, but
-# on everyday auctions that took nearly twice as long, for makespans 0.06% shorter.
-_STATES_PER_ROOT = 0.35
-# Below 1, a mixed sequence prefers the smaller of the jobs that fit, which keeps the large
-# ones for the cheap seats. On 100 x 40, 0.5 and 1 were each 1% to 3% worse.
-_DRAW_EXPONENT = 0.7
 _GOLDEN = 0.6180339887498949
 
 
@@ -68,15 +53,15 @@ _FOR_FEW_BUNDLES = (
 def sequences_for(request: PlanRequest, budget: float) -> list[SequenceSpec]:
     """Sequences on which any auction takes about `budget` operations at most."""
     seats, is_cover = request.bidder_count, request.options.objective.kind == "cover"
-    states = (budget / (_OPERATIONS_FACTOR * seats**1.5)) ** 0.8
+    states = (budget / (SEQUENCES.operations_factor * seats**1.5)) ** 0.8
     # Two cheap bidders among far dearer ones have a step for nearly every state.
-    states = min(states, _STATES_PER_ROOT * math.sqrt(budget))
+    states = min(states, SEQUENCES.states_per_root * math.sqrt(budget))
     grain = _grain(request, states)
     bundles = np.diff(bundles_of(request.sizes, grain).work)
-    if seats * len(bundles) > _MAX_SEATS_TIMES_BUNDLES:
+    if seats * len(bundles) > SEQUENCES.most_seats_times_bundles:
         return []
     layouts = list(_MIXED)
-    if len(bundles) <= (_FEW_FOR_COVER if is_cover else _FEW) * seats:
+    if len(bundles) <= (SEQUENCES.few_for_cover if is_cover else SEQUENCES.few) * seats:
         layouts += _FOR_FEW_BUNDLES
 
     distinct: dict[tuple[int, ...], SequenceSpec] = {}
@@ -92,11 +77,11 @@ def sequences_for(request: PlanRequest, budget: float) -> list[SequenceSpec]:
 
 def _grain(request: PlanRequest, states: float) -> int:
     sizes, is_cover = request.sizes, request.options.objective.kind == "cover"
-    if is_cover and len(sizes) <= _FEW_FOR_COVER * request.bidder_count:
+    if is_cover and len(sizes) <= SEQUENCES.few_for_cover * request.bidder_count:
         return 0  # The smallest job may be all that a dear bidder needs.
-    for parts in _BUNDLES_PER_BIDDER:
+    for parts in SEQUENCES.bundles_per_bidder:
         grain = int(mean_work(request) / parts)
-        if bundles_of(sizes, grain).length * _STATES_PER_BUNDLE <= states:
+        if bundles_of(sizes, grain).length * SEQUENCES.states_per_bundle <= states:
             break
     return grain
 
@@ -125,7 +110,7 @@ def _mixed(bundles: Ints, shares: list[int]) -> tuple[int, ...]:
     while left:
         fitting = max(1, bisect_right(sizes, shares[bisect_right(ends, work)]))
         draw = (draw + _GOLDEN) % 1
-        at = fitting - 1 - int(fitting * draw**_DRAW_EXPONENT)
+        at = fitting - 1 - int(fitting * draw**SEQUENCES.draw_exponent)
         order.append(left.pop(at))
         work += sizes.pop(at)
     return tuple(reversed(order))

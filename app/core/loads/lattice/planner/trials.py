@@ -31,30 +31,11 @@ from app.core.loads.bottleneck.union import (
 from app.core.loads.lattice.planner.budgets import budget_for
 from app.core.loads.lattice.planner.made_up_bids import Sample
 from app.core.loads.lattice.recipe import LatticeSpec, state_limit
+from app.core.loads.parameters import TRIALS
 from app.core.loads.sums.cost import operations_for_layout
 from app.core.loads.sums.layout import Layout, make_layout
 from app.core.objectives import Convex, is_bottleneck
 from app.core.topology import PlanRequest
-
-# Steps walked on a curve to estimate its cost. More would make planning slower than it gains.
-_SAMPLED_STEPS = 10
-# Measured operations outside the kernels: for a step of a curve, and to set a search up.
-_PER_STEP = 3000
-_PER_SEARCH = 500_000
-# No auction was seen to cost less than this per row, so larger lattices need not be built.
-_LEAST_PER_ROW = 20_000
-# Queries per bidder that a lattice must refute where another range of the union wins.
-_REFUTED_PER_BIDDER = 100
-# A trial keeps to this part of what a stored plan may need, which holds its memory near 100 MB.
-_PART_OF_STATE_LIMIT = 8
-# Under `convex` on small jobs, the usual auction costs about this part of the estimate, which is
-# for equal bids. Scoring by the estimate itself left gaps five times as wide on 200 x 20.
-_CONVEX_PART = 0.1
-# The estimate may then be this many times the ceiling: without, and with, the curves' extra steps
-# under equal bids. Those steps were seen to cost a sixth to a third of their estimate on such jobs.
-_CONVEX_CEILINGS = (2.5, 12)
-# Neither holds for sizes with many digits, whose steps do cost what is estimated.
-_SHORT_TOTAL = 2**28
 
 
 class Rival(NamedTuple):
@@ -91,7 +72,7 @@ class Trial:
         """The logarithm of the value on each sample so far, turned so that less is better."""
         self.operations = 0.0
         """The most that an auction is known to cost. Infinite past the ceiling, or if unusable."""
-        self.spent = _PER_SEARCH + 30 * len(request.sizes)
+        self.spent = TRIALS.per_search + 30 * len(request.sizes)
         """The operations of this trial itself, complete once it has ended."""
         self._samples, self._rivals, self._ceiling = samples, rivals, ceiling
         self._is_sum = not is_bottleneck(request.options.objective)
@@ -110,8 +91,8 @@ class Trial:
             sides.append(True)
         if sides[-1] and sum(chain.length for chain in chains) < bidders:
             return []
-        limit = state_limit(max(bidders, 64)) // _PART_OF_STATE_LIMIT
-        limit = min(limit, 1000 + int(self._ceiling / _LEAST_PER_ROW))
+        limit = state_limit(max(bidders, 64)) // TRIALS.below_state_limit
+        limit = min(limit, 1000 + int(self._ceiling / TRIALS.least_per_row))
         if self._is_sum:
             self.operations = _operations_for_sum(request, make_layout(chains, limit))
             if self.operations > self._ceiling:
@@ -120,7 +101,7 @@ class Trial:
         for is_cover in sides:
             rows = make_rows(chains, is_cover, limit)
             unions.append(Union([IdOrder(rows, Cutting.of(chains))], is_cover, bidders))
-            self.spent += _PER_SEARCH + 100 * rows.positions.size
+            self.spent += TRIALS.per_search + 100 * rows.positions.size
         return unions
 
     def goes_on(self) -> bool:
@@ -148,7 +129,7 @@ class Trial:
         if self._rivals and not is_feasible(
             search, costs, self._rivals[at].threshold, True, NOBODY, 0
         ):
-            refuting = (int(counted[SPENT]) - before) * _REFUTED_PER_BIDDER * bidders
+            refuting = (int(counted[SPENT]) - before) * TRIALS.refuted_per_bidder * bidders
             self.operations = max(self.operations, refuting)
             return self._rivals[at].loss
         winner = optimum(union, costs)
@@ -165,11 +146,11 @@ class Trial:
 def _operations_for_sum(request: PlanRequest, layout: Layout) -> float:
     budget, worst = budget_for(request), operations_for_layout(request, layout)
     is_convex = isinstance(request.options.objective, Convex)
-    if budget.lumpiness or not is_convex or request.sizes.sum() > _SHORT_TOTAL:
+    if budget.lumpiness or not is_convex or request.sizes.sum() > TRIALS.short_total:
         return worst
     edges = operations_for_layout(request, layout, may_be_equal=False)
-    most_edges, most = (times * budget.ceiling for times in _CONVEX_CEILINGS)
-    return _CONVEX_PART * edges if edges <= most_edges and worst <= most else math.inf
+    most_edges, most = (times * budget.ceiling for times in TRIALS.convex_ceilings)
+    return TRIALS.convex_part * edges if edges <= most_edges and worst <= most else math.inf
 
 
 def _loss(search: Search, costs: Costs, threshold: Load) -> float:
@@ -182,7 +163,7 @@ def _curves_cost(search: Search, costs: Costs, winner: Winner, optimum_cost: int
     busy = [bidder for bidder, work in enumerate(winner.works) if work]
     level = winner.threshold.work * costs.approximate[winner.threshold.bidder]
     stride = level / (256 * len(winner.works))
-    steps, counted = np.empty((_SAMPLED_STEPS, 3), np.int64), search.query.operations
+    steps, counted = np.empty((TRIALS.sampled_steps, 3), np.int64), search.query.operations
     goal = search.total if search.query.is_cover else 0
     estimates = []
     for bidder in {busy[len(busy) // 4], busy[3 * len(busy) // 4]}:
@@ -192,6 +173,6 @@ def _curves_cost(search: Search, costs: Costs, winner: Winner, optimum_cost: int
         start = Place(threshold, work, 0, stride)
         count, end = walk(search, costs, bidder, start, goal, math.inf, steps)
         if count:
-            operations = int(counted[SPENT]) - before + count * _PER_STEP
+            operations = int(counted[SPENT]) - before + count * TRIALS.per_step
             estimates.append(operations * search.total / abs(work - end.work))
     return max(float(np.mean(estimates or [0])), len(busy) * optimum_cost / 4)

@@ -16,17 +16,10 @@ from app.core.loads.lattice.planner.made_up_bids import made_up_bids
 from app.core.loads.lattice.planner.shapes import BODY_PARAMETERS, Shape, lattice_for, varied
 from app.core.loads.lattice.planner.trials import Trial, rivals_of
 from app.core.loads.lattice.recipe import LatticeSpec
+from app.core.loads.parameters import TUNING
 from app.core.objectives import LpNorm
 from app.core.topology import PlanRequest
 
-# The gap that is worth a budget's usual operations: about what ten jobs per bidder reach quickly.
-_GAP = 0.003
-# A smaller fall in the score may well be chance.
-_NOISE = 0.01
-# A lattice that scores this much worse on the first three samples is not tried on the rest.
-_HOPELESS = 0.3
-# A move may multiply the operations by this much. Trying dearer ones seldom paid for the trial.
-_MOST_GROWTH = 8
 # Where the search starts: the shapes on which it most often ended.
 _SMOOTH_STARTS = (Shape(), Shape(body_chains=2, fine_slack=2.0), Shape(body_chains=4, slack=0.5))
 _LUMPY_STARTS = (
@@ -45,9 +38,9 @@ class Tuner:
         self._request, self._budget = request, budget
         self._samples = made_up_bids(request.bidder_count, budget.samples, budget.lumpiness > 0)
         self._rivals = rivals_of(others, self._samples, objective.kind == "cover") if others else []
-        gap = _GAP
+        gap = TUNING.gap
         if isinstance(objective, LpNorm):  # A norm feels a missed share to the second order only.
-            gap = max(_GAP, min(0.1, math.sqrt(_GAP / float(objective.p - 1))))
+            gap = max(TUNING.gap, min(0.1, math.sqrt(TUNING.gap / float(objective.p - 1))))
         self._weights = np.array([sample.weight for sample in self._samples]) / gap
         self._trials: dict[LatticeSpec, Trial] = {}
         self._best: LatticeSpec | None = None
@@ -81,7 +74,9 @@ class Tuner:
         for shape in varied(self.shape, parameter, way):
             if lattice_for(self._request, shape) == self._best:
                 continue
-            ceiling = min(self._budget.ceiling, _MOST_GROWTH * self.operations + self._budget.usual)
+            ceiling = min(
+                self._budget.ceiling, TUNING.most_growth * self.operations + self._budget.usual
+            )
             if not (self._may_go_on() and self._adopts(shape, ceiling)):
                 break
         return self._best != start
@@ -93,10 +88,10 @@ class Tuner:
         trial = Trial(self._request, lattice, self._samples, self._rivals, ceiling)
         self._trials[lattice] = trial
         while trial.goes_on():
-            if len(trial.losses) >= 3 and self._gain(trial) < -_HOPELESS:
+            if len(trial.losses) >= 3 and self._gain(trial) < -TUNING.hopeless:
                 break
         trial.end()
-        if self._gain(trial) <= _NOISE:
+        if self._gain(trial) <= TUNING.noise:
             return False
         self._best, self.shape = lattice, shape
         return True

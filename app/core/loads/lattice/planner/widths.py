@@ -9,17 +9,12 @@ from bisect import bisect_left
 
 import numpy as np
 
+from app.core.loads.parameters import SEQUENCES
 from app.core.numbers import Ints
 
-# A place's window goes by the work of this many bundles from it on.
-_REACH = 6
-# Above this, a window's states differ in too little to be worth building.
-_WIDEST = 16
-# No place gets more than this part of the states, or a few giants would take them all.
-_PLACES_AT_LEAST = 16
 # The gaps that are tried, four to each doubling.
 _GAPS = sorted({(4 + at % 4) << (at // 4) >> 2 for at in range(4 * 62)})
-_POWERS = 1 << np.arange(_WIDEST)
+_POWERS = 1 << np.arange(SEQUENCES.widest)
 
 
 def windows_for(bundles: Ints, states: int) -> tuple[int, ...]:
@@ -28,8 +23,8 @@ def windows_for(bundles: Ints, states: int) -> tuple[int, ...]:
     if states < 2 * count:
         return (1,) * count
     places, taken = np.arange(count), np.append(0, np.cumsum(bundles))
-    reach = taken[np.minimum(places + _REACH, count)] - taken[:-1]
-    widest = min(_WIDEST, max(2, (states // _PLACES_AT_LEAST).bit_length()))
+    reach = taken[np.minimum(places + SEQUENCES.reach, count)] - taken[:-1]
+    widest = min(SEQUENCES.widest, max(2, (states // SEQUENCES.fewest_places).bit_length()))
 
     def with_gap(gap: int) -> Ints:
         wanted = np.searchsorted(_POWERS, reach // gap, side="right").clip(2, widest)
