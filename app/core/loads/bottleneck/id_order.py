@@ -8,6 +8,10 @@ Invariant. What the first bidders can reach is closed downward (for cover, upwar
 states form a lattice. So a layer is held by its frontier of maximal (minimal) states, at most one
 per row, less those from which the remaining bidders cannot finish.
 
+Pruning. Under makespan, a bidder that can hold no bundle is passed over, and its capacity does not
+count. Under cover, any k bundles that are left go to at most k bidders, so what they hold beyond
+the k largest demands is wasted.
+
 Complexity. Per bidder, the frontier's size times the rows near it.
 """
 
@@ -16,7 +20,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from app.core.chains.lattices import Cutting
-from app.core.compiling import non_allocating
+from app.core.compiling import inlined, non_allocating
 from app.core.loads.bottleneck.lookup import count_at_most
 from app.core.loads.bottleneck.rows import Rows
 from app.core.loads.bottleneck.union import ALLOWED, SPENT, Query
@@ -24,6 +28,8 @@ from app.core.loads.pointers import BoundKernel
 from app.core.numbers import Ints
 
 _NONE = 2**63 - 1
+# The waste of up to this many bundles is counted. More prune little, and slow every query.
+_MOST_WASTED = 8
 
 
 class IdOrder(NamedTuple):
@@ -54,7 +60,8 @@ class Frontiers(NamedTuple):
     """One thread's working memory."""
 
     start: Ints
-    """Layer j's frontier is entries start[j] to start[j + 1] of `row` and `fine`."""
+    end: Ints
+    """The frontier before bidder j is entries start[j] to end[j] of `row` and `fine`."""
     row: np.ndarray
     fine: np.ndarray
     key: Ints
@@ -64,14 +71,16 @@ class Frontiers(NamedTuple):
     reach: Ints
     """Per row, the fine position that the layer in hand reaches, or -1."""
     later_sum: Ints
-    """The sum and the largest of the limits from each bidder on."""
-    later_max: Ints
+    """The sum of the usable limits from each bidder on."""
+    later_largest: Ints
+    """(bidders + 1, _MOST_WASTED): the largest of them, falling. Makespan keeps only the first."""
 
     @staticmethod
     def allocate(rows: int, bidder_count: int) -> "Frontiers":
         entries = rows * (bidder_count + 1)
         return Frontiers(
-            start=np.zeros(bidder_count + 2, np.int64),
+            start=np.zeros(bidder_count + 1, np.int64),
+            end=np.zeros(bidder_count + 1, np.int64),
             row=np.empty(entries, np.int32),
             fine=np.empty(entries, np.int32),
             key=np.empty(rows, np.int64),
@@ -79,21 +88,24 @@ class Frontiers(NamedTuple):
             work=np.empty(rows, np.int64),
             reach=np.empty(rows, np.int64),
             later_sum=np.zeros(bidder_count + 1, np.int64),
-            later_max=np.zeros(bidder_count + 1, np.int64),
+            later_largest=np.zeros((bidder_count + 1, _MOST_WASTED), np.int64),
         )
 
 
 def _first_path(pointer: Any) -> bool:
     """Answer the query. `path` is (bidders + 1, chains): the positions before each bidder."""
     rows, query, frontiers, path = pointer[0]
-    limits = query.limits
-    total = rows.most.values[-1]
+    limits, total = query.limits, rows.most.values[-1]
+    later_sum, later_largest = frontiers.later_sum, frontiers.later_largest
     for bidder in range(len(limits) - 1, -1, -1):
-        frontiers.later_sum[bidder] = min(
-            total + 1, frontiers.later_sum[bidder + 1] + limits[bidder]
-        )
-        frontiers.later_max[bidder] = max(frontiers.later_max[bidder + 1], limits[bidder])
-    frontiers.start[1] = 1
+        limit = limits[bidder] if query.is_cover or limits[bidder] >= rows.smallest_bundle else 0
+        later_sum[bidder] = min(total + 1, later_sum[bidder + 1] + limit)
+        for rank in range(_MOST_WASTED if query.is_cover else 1):
+            other = later_largest[bidder + 1, rank]
+            later_largest[bidder, rank], limit = max(other, limit), min(other, limit)
+    if not query.is_cover and later_sum[0] < total:
+        return False
+    frontiers.end[0] = 1
     frontiers.row[0] = frontiers.fine[0] = 0
     frontiers.key[0] = frontiers.coarse[0] = frontiers.work[0] = 0
     if not _sweep(rows, query, frontiers):
@@ -110,6 +122,11 @@ def _sweep(rows: Rows, query: Query, frontiers: Frontiers) -> bool:
     size, lowest, highest = 1, 0, 0
     for bidder in range(len(limits)):
         limit, spare = limits[bidder], total - frontiers.later_sum[bidder + 1]
+        sources, entry = frontiers.start[bidder], frontiers.end[bidder]
+        if not is_cover and limit < rows.smallest_bundle:
+            frontiers.start[bidder + 1], frontiers.end[bidder + 1] = sources, entry
+            query.operations[SPENT] += 4
+            continue
         # A frontier state uses its limit to within one bundle, and leaves enough for the rest.
         if is_cover:
             floor, ceiling = lowest + limit, min(spare, highest + limit + rows.largest_bundle)
@@ -119,22 +136,28 @@ def _sweep(rows: Rows, query: Query, frontiers: Frontiers) -> bool:
         begin, end = count_at_most(rows.most, floor - 1), count_at_most(rows.least, ceiling)
         query.operations[SPENT] += 40 + max(0, end - begin) * (20 + size // 2)
 
+        below = 0  # Only the sources in this row or an earlier one can lie below it.
         for row in range(begin, end):
             reach[row] = -1
             key, coarse = rows.key[row] | guard, rows.work[row]
+            while below < size and frontiers.row[sources + below] <= row:
+                below += 1
             if is_cover:
+                most = ceiling - coarse
+                if rows.largest_left[row] > frontiers.later_largest[bidder + 1, 0]:
+                    most = min(most, spare - coarse - _waste(rows, row, frontiers, bidder + 1))
                 wanted = _NONE  # The least fine work that serves from any source.
-                for source in range(size):
+                for source in range(below if most >= 0 else 0):
                     is_below = (key - frontiers.key[source]) & guard == guard
                     base = frontiers.work[source] - min(frontiers.coarse[source], coarse - limit)
                     wanted = min(wanted, base if is_below else _NONE)
-                if wanted <= ceiling - coarse:
+                if wanted <= most:
                     fine = max(rows.first[row], count_at_most(rows.fine, wanted - 1))
-                    if fine <= rows.last[row] and coarse + rows.fine.values[fine] <= ceiling:
+                    if fine <= rows.last[row] and rows.fine.values[fine] <= most:
                         reach[row] = fine
-            elif rows.largest_left[row] <= frontiers.later_max[bidder + 1]:
+            elif rows.largest_left[row] <= frontiers.later_largest[bidder + 1, 0]:
                 furthest = -1  # The most work of any source from which the row is in reach.
-                for source in range(size):
+                for source in range(below):
                     is_below = (key - frontiers.key[source]) & guard == guard
                     is_near = coarse - frontiers.coarse[source] <= limit
                     furthest = max(furthest, frontiers.work[source] if is_below & is_near else -1)
@@ -146,7 +169,6 @@ def _sweep(rows: Rows, query: Query, frontiers: Frontiers) -> bool:
                         reach[row] = fine
 
         size, lowest, highest = 0, total, 0
-        entry = frontiers.start[bidder + 1]
         for row in range(begin, end):
             fine = reach[row]
             if fine < 0:
@@ -162,10 +184,28 @@ def _sweep(rows: Rows, query: Query, frontiers: Frontiers) -> bool:
                 frontiers.key[size], frontiers.coarse[size] = rows.key[row], rows.work[row]
                 frontiers.work[size] = work
                 size, lowest, highest = size + 1, min(lowest, work), max(highest, work)
-        frontiers.start[bidder + 2] = entry + size
+        frontiers.start[bidder + 1], frontiers.end[bidder + 1] = entry, entry + size
         if size == 0 or query.operations[SPENT] > query.operations[ALLOWED]:
             return False
     return True
+
+
+@inlined
+def _waste(rows: Rows, row: int, frontiers: Frontiers, first_bidder: int) -> int:
+    """Work that the bidders from this one on must take beyond their demands, after `row`.
+
+    It counts the next bundles of the first chains, for as long as each exceeds its demand.
+    """
+    most, count, waste = min(_MOST_WASTED, len(frontiers.start) - 1 - first_bidder), 0, 0
+    for chain in range(len(rows.places)):
+        start = rows.chain_start[chain]
+        for at in range(start + rows.positions[row, chain], start + rows.chain_length[chain]):
+            bundle = rows.chain_work[at + 1] - rows.chain_work[at]
+            if count == most or bundle <= frontiers.later_largest[first_bidder, count]:
+                return waste
+            waste += bundle - frontiers.later_largest[first_bidder, count]
+            count += 1
+    return waste
 
 
 @non_allocating
@@ -181,8 +221,13 @@ def _trace_back(rows: Rows, query: Query, frontiers: Frontiers, path: Ints) -> N
         path[len(limits), chain] = rows.chain_length[chain]
     present = rows.most.values[-1]
     for bidder in range(len(limits) - 1, -1, -1):
+        if not is_cover and limits[bidder] < rows.smallest_bundle:
+            for chain in range(last_chain + 1):
+                path[bidder, chain] = path[bidder + 1, chain]
+            works[bidder] = 0
+            continue
         best, best_work, best_key = -1, 0, 0
-        for entry in range(frontiers.start[bidder], frontiers.start[bidder + 1]):
+        for entry in range(frontiers.start[bidder], frontiers.end[bidder]):
             row, fine = frontiers.row[entry], frontiers.fine[entry]
             own_work = rows.work[row] + rows.fine.values[fine]
             if best >= 0 and (own_work > best_work if is_cover else own_work < best_work):

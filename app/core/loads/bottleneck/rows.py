@@ -41,6 +41,7 @@ class Rows(NamedTuple):
     chain_length: Ints
     places: Ints
     guard: int
+    smallest_bundle: int
     largest_bundle: int
 
 
@@ -78,5 +79,6 @@ def make_rows(chains: Sequence[Chain], is_cover: bool, limit: int) -> Rows:
         chain_length=np.array([*lengths, fine.length]),
         places=places,
         guard=guard,
+        smallest_bundle=min(int(np.diff(chain.work).min()) for chain in chains),
         largest_bundle=max(int(chain.largest_left[0]) for chain in chains),
     )

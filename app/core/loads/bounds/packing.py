@@ -4,6 +4,7 @@ Each test takes every machine's limit on work under a threshold, and refutes it 
 A bisection then finds the loosest threshold that some test refutes.
 """
 
+import math
 from collections.abc import Callable
 from fractions import Fraction
 
@@ -80,6 +81,8 @@ def _bisect(market: Market, value: Fraction, refutes: Callable[[Ints], bool]) ->
             refuted = middle
         else:
             open_ = middle
+    if not refuted:  # No makespan at all was refuted.
+        return math.inf
     ratio = refuted * costs[0] / fineness / value
     return float(ratio if is_cover else 1 / ratio)
 
