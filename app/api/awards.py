@@ -88,6 +88,7 @@ async def explain_allocation(
 
 def _write_award(evidence: Evidence, origin: Origin, key: SigningKey, bidder: str) -> str:
     award = award_in(evidence.result, bidder)
+    award.value_without = None  # With the payment, it would tell the value of the rivals' bids.
     # From the request that ran, and not from the round, or the two could never differ.
     award.terms_digest = stored_terms_digest(evidence.request)
     if evidence.is_signed:

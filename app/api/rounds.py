@@ -15,7 +15,7 @@ from app.api.round_access import Bidder, Party, RoundBuyer, RoundId, RoundServic
 from app.service.errors import ConflictError, NotFoundError
 from app.service.rounds import invitations
 from app.service.rounds.ports import Seat
-from app.service.rounds.terms import TooFewBidsError
+from app.service.rounds.terms import TooFewBidsError, most_bid_bytes
 from app.service.schemas import Price
 from app.service.schemas.rounds import (
     ClaimRequest,
@@ -172,7 +172,8 @@ async def claim_token(
 )
 async def place_bid(request: Request, rounds: RoundService, seat: Bidder) -> PlacedBid:
     """Place or replace your bid. If this succeeds, the close counts it. Keep the `receipt`."""
-    return await query(rounds.place_bid, seat, await read_model(request, Price, _SMALL_BODY_BYTES))
+    limit = most_bid_bytes(await query(rounds.get, seat.round_id))
+    return await query(rounds.place_bid, seat, await read_model(request, Price, limit))
 
 
 @_routes.delete(

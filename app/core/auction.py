@@ -1,11 +1,11 @@
 """An auction as the buyer poses it, checked and put in an order that its spelling cannot change."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from dataclasses import fields, replace
 from fractions import Fraction
 from typing import Any
 
-from app.core.bid import Bid, CheckedBid
+from app.core.bid import Bid, BidderTerms, CheckedBid
 from app.core.errors import InputError
 from app.core.families import family_for, family_of, ignored, read_bid
 from app.core.family import Posed, Posting
@@ -23,6 +23,8 @@ from app.core.numbers import (
 from app.core.objectives import Objective
 from app.core.topology import Options, PlanRequest
 
+_OPTIONAL_TERMS = [term.name for term in fields(Posting) if term.default is None]
+
 
 class Auction:
     """Jobs (id to size), bids (bidder to a `Bid`, or to a cost per unit) and the buyer's terms.
@@ -30,8 +32,13 @@ class Auction:
     `max_winners` admits only so many of the bids within the reserve, the cheapest first.
     `capacities` and `speeds` map bidders to those parts of their bids.
 
+    The last four keywords are for `BestValue`, where the search chooses the `max_winners`.
+    `categories` maps jobs to their kind of work, and a job without one is its own. `reserve_costs`
+    maps categories to their reserves, and no bidder takes over `max_share` of the total size.
+
     Raises `InputError` unless the auction is well posed. Treat its attributes as read-only:
     `jobs`, `bids` and `admitted` are sorted by id, and `capacities` allows for the speeds.
+    `bids` holds the cost per unit of each bid that has one.
     """
 
     def __init__(
@@ -45,6 +52,10 @@ class Auction:
         max_winners: int | None = None,
         capacities: Mapping[str, Number] | None = None,
         speeds: Mapping[str, Number] | None = None,
+        categories: Mapping[str, str] | None = None,
+        reserve_costs: Mapping[str, Number] | None = None,
+        max_share: Number | None = None,
+        bidder_terms: Mapping[str, BidderTerms] | None = None,
     ) -> None:
         self.options = options or Options()
         self.curves = curves
@@ -55,7 +66,7 @@ class Auction:
         sizes = dict(zip(jobs, _read_sizes(jobs.values()), strict=True))
         self.jobs = {job: jobs[job] for job in sorted(jobs)}
         checked = _read_bids(self.options.objective, bids, capacities, speeds)
-        self.bids = {bidder: checked[bidder].cost for bidder in sorted(checked)}
+        self.bids = {name: b.cost for name, b in sorted(checked.items()) if b.cost is not None}
         self.capacities = {name: b.limit for name, b in checked.items() if b.limit is not None}
         self.speeds = {name: bid.speed for name, bid in checked.items() if bid.speed}
         posting = Posting(
@@ -65,8 +76,19 @@ class Auction:
             reserve_cost=self.reserve_cost,
             max_winners=self.max_winners,
             curves=curves,
+            categories=_read_categories(categories, jobs),
+            reserve_costs=reserve_costs,
+            max_share=None if max_share is None else _read_max_share(max_share),
+            bidder_terms=bidder_terms,
         )
-        self.posed: Posed = family_for(self.options).pose(posting, checked)
+        family = family_for(self.options)
+        for term in _OPTIONAL_TERMS:
+            if getattr(posting, term) is not None and term not in family.terms:
+                field = term
+                if term == "categories" and categories:
+                    field = f"jobs[{list(jobs).index(next(iter(categories)))}].category"
+                raise ignored(self.options.objective, field, term)
+        self.posed: Posed = family.pose(posting, checked)
 
     @property
     def plan_request(self) -> PlanRequest:
@@ -114,6 +136,26 @@ def _read_bids(
             bid = replace(bid, **{name: parts[bidder]})
         checked[bidder] = read_bid(objective, bid, field)
     return checked
+
+
+def _read_categories(
+    given: Mapping[str, str] | None, jobs: Mapping[str, Number]
+) -> dict[str, str] | None:
+    if not isinstance(given, Mapping | None):
+        raise InputError("categories", "must map jobs to their categories; give a dict")
+    for job, category in (given or {}).items():
+        if job not in jobs:
+            raise InputError("categories", f"names {job!r}, which is no job; remove it")
+        if not isinstance(category, str) or not category:
+            field = f"jobs[{list(jobs).index(job)}].category"
+            raise InputError(field, "must be text that is not empty")
+    return dict(given) if given else None
+
+
+def _read_max_share(given: Number) -> Fraction:
+    if not 0 < exact(given, "max_share") <= 1:
+        raise InputError("max_share", "must be above 0 and at most 1; for 40%, give 0.4")
+    return positive(given, "max_share")
 
 
 def _by_bidder(

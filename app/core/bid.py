@@ -1,5 +1,6 @@
 """A bid as its bidder gives it, and as a family of objectives reads it."""
 
+from collections.abc import Collection, Mapping
 from dataclasses import KW_ONLY, dataclass
 from fractions import Fraction
 
@@ -12,24 +13,50 @@ class Bid:
     """What one bidder asks. An objective refuses the parts that it would ignore."""
 
     cost: Number | None = None
-    """Per unit of work."""
+    """Per unit of work, whatever its category."""
     _: KW_ONLY
     speed: Number | None = None
     """For the objectives on loads, 1 / cost. For the others, the work per unit of time, which
     limits the work to speed x deadline."""
     capacity: Number | None = None
     """The most work that the bidder can take."""
+    prices: Mapping[str, Number] | None = None
+    """In place of `cost`, a price per unit for each category that the bidder can do."""
+    fixed_fee: Number | None = None
+    """Added to its cost if it has any job."""
+    minimum_charge: Number | None = None
+    """The least that it costs, with its fee, if it has any job."""
+
+
+@dataclass(frozen=True)
+class BidderTerms:
+    """The buyer's terms for one bidder, under `BestValue`."""
+
+    handicap: Number = 1
+    """Its cost counts so many times over when schedules are compared. At least 1."""
+    categories: Collection[str] | None = None
+    """The only categories that it may win, or None for all."""
 
 
 @dataclass(frozen=True)
 class CheckedBid:
     """A valid bid, in exact numbers."""
 
-    cost: Fraction
+    cost: Fraction | None
+    """None only beside `prices`."""
     limit: Fraction | None = None
     """The most work, by its capacity and by its speed, or None for any."""
     speed: Fraction | None = None
     """Its work per unit of time, where that is not its cost."""
+    prices: Mapping[str, Number] | None = None
+    fixed_fee: Fraction = Fraction(0)
+    minimum_charge: Fraction = Fraction(0)
+
+    @property
+    def unit_cost(self) -> Fraction:
+        """Its cost, in a family whose bids always have one."""
+        assert self.cost is not None
+        return self.cost
 
 
 def part_of(field: str, part: str) -> str:

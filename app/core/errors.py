@@ -1,4 +1,4 @@
-"""The ways in which the mechanism refuses an auction."""
+"""The ways in which the mechanism refuses or fails an auction."""
 
 
 class InputError(ValueError):
@@ -15,3 +15,7 @@ class InputError(ValueError):
 
 class TooLargeError(InputError):
     """No plan within the limits gives what the options demand."""
+
+
+class SolverError(RuntimeError):
+    """The solver of linear programs failed, and so the auction fails whole."""

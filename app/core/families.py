@@ -2,6 +2,7 @@
 
 from typing import Any, get_args
 
+from app.core.best_value.family import BestValueFamily
 from app.core.bid import Bid, CheckedBid, part_of
 from app.core.errors import InputError
 from app.core.family import Family
@@ -10,7 +11,7 @@ from app.core.loads.family import LoadsFamily
 from app.core.objectives import Objective
 from app.core.topology import Options
 
-FAMILIES: tuple[Family[Any], ...] = (LoadsFamily(), LeastCostFamily())
+FAMILIES: tuple[Family[Any], ...] = (LoadsFamily(), LeastCostFamily(), BestValueFamily())
 """A refusal offers the first of these that would take the field."""
 
 _BY_KIND = {objective.kind: family for family in FAMILIES for objective in family.objectives}
@@ -36,8 +37,9 @@ def family_for(options: Options) -> Family[Any]:
 
 
 def objective_taking(name: str) -> str:
-    """The kind of the first objective that takes this field of a bid."""
-    return next(family.objectives[0].kind for family in FAMILIES if name in family.bid_fields)
+    """The kind of the first objective that takes this field of a bid, or this term."""
+    takers = (family for family in FAMILIES if name in family.bid_fields | family.terms)
+    return next(takers).objectives[0].kind
 
 
 def ignored(objective: Objective, field: str, name: str) -> InputError:

@@ -1,12 +1,12 @@
 """The seam of the core. A *family* is the objectives that run on one mechanism."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import ClassVar, Generic, Protocol, TypeVar
 
-from app.core.bid import Bid, CheckedBid
+from app.core.bid import Bid, BidderTerms, CheckedBid
 from app.core.numbers import Grid, Number, Ratio
 from app.core.objectives import Objective
 from app.core.parallel import Progress
@@ -26,6 +26,11 @@ class Posting:
     reserve_cost: Fraction | None
     max_winners: int | None
     curves: bool
+    categories: Mapping[str, str] | None = None
+    """By job, for the jobs that were given one."""
+    reserve_costs: Mapping[str, Number] | None = None
+    max_share: Fraction | None = None
+    bidder_terms: Mapping[str, BidderTerms] | None = None
 
 
 class Posed(Protocol):
@@ -37,6 +42,8 @@ class Posed(Protocol):
     def grid(self) -> Grid: ...
     @property
     def admitted(self) -> list[str]: ...
+    def cost_of(self, bidder: str, jobs: Collection[str]) -> Fraction:
+        """What these jobs, of which there is at least one, cost a bidder by its own bid."""
 
 
 PosedAuction = TypeVar("PosedAuction", bound=Posed)
@@ -54,6 +61,8 @@ class Family(ABC, Generic[PosedAuction]):
     """Those that a buyer may ask for, beside `auto`."""
     bid_fields: ClassVar[frozenset[str]]
     """The parts of a `Bid` that it reads."""
+    terms: ClassVar[frozenset[str]] = frozenset()
+    """The parts of a `Posting` that it reads, of those that have a default."""
 
     @property
     def limits_work(self) -> bool:

@@ -18,6 +18,7 @@ Ratio: TypeAlias = tuple[int, int]
 """Numerator and denominator: a Fraction without the cost of making one per job."""
 Ints: TypeAlias = NDArray[np.int64]
 Floats: TypeAlias = NDArray[np.float64]
+Flags: TypeAlias = NDArray[np.bool_]
 
 # Products of three numbers in this interval stay far inside a double's range.
 SMALLEST = Fraction(1, 10**30)

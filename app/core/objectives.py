@@ -134,7 +134,24 @@ class LeastCost:
         return float(sum(loads))
 
 
-Objective: TypeAlias = Makespan | Cover | LpNorm | Convex | LeastCost
+@dataclass(frozen=True, init=False)
+class BestValue:
+    """Minimise the bidders' costs, each times its handicap, plus the unassigned jobs' reserves.
+
+    Bidders price each category of work apart. A `deadline` is as under `LeastCost`.
+    """
+
+    kind: ClassVar[str] = "best_value"
+    deadline: Fraction | None
+
+    def __init__(self, deadline: Number | None = None) -> None:
+        object.__setattr__(self, "deadline", LeastCost(deadline).deadline)
+
+    def value(self, loads: Sequence[Fraction]) -> float:
+        return float(sum(loads))
+
+
+Objective: TypeAlias = Makespan | Cover | LpNorm | Convex | LeastCost | BestValue
 
 
 def is_bottleneck(objective: Objective) -> bool:

@@ -1,16 +1,20 @@
 """The result of an auction."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 from app.core.topology import Plan
 
 _ROWS_SHOWN = 20
 # The HTTP contract leaves these out where they do not apply.
-_OPTIONAL = ("left_out", "capacity", "time", "price_cap", "price_cap_source")
+_OPTIONAL = {"left_out", "capacity", "time", "price_cap", "price_cap_source"}
+_OPTIONAL |= {"value_without", "max_gain", "unassigned_reasons"}
 
 LeftOut: TypeAlias = Literal["above_reserve", "max_winners"]
 CapSource: TypeAlias = Literal["reserve_cost", "max_winners"]
+UnassignedReason: TypeAlias = Literal[
+    "not_priced", "not_allowed", "above_reserve", "too_large", "no_room", "max_winners", "fee"
+]
 
 
 def _fields(of: object) -> dict[str, Any]:
@@ -35,17 +39,21 @@ class Allocation:
     work: float
     """The sum of its jobs' sizes."""
     load: float
-    """Its work times its bid: what the jobs cost it."""
+    """What the jobs cost it, by its own bid."""
     payment: float
-    """Its load plus the area under its curve."""
+    """Its load plus the area under its curve, or under `best_value` the saving that it brings."""
     curve: tuple[CurveStep, ...] | None
     """Its work at every bid from its own upward, or None unless `curves` was asked for."""
     left_out: LeftOut | None = None
     """Why its bid was not admitted, or None if it was."""
     capacity: float | None = None
-    """Under `least_cost`, the most work that it could take: by its capacity, or by its speed."""
+    """The most work that it could take, by its capacity or by its speed, if it has a limit."""
     time: float | None = None
-    """Under `least_cost`, its work over its speed, if it gave one."""
+    """Where bids have limits, its work over its speed, if it gave one."""
+    value_without: float | None = None
+    """Under `best_value`, the value of the best schedule that was found without this bidder."""
+    max_gain: float | None = None
+    """Under `best_value`, the most that any lie could have gained it, if its bid was true."""
 
     def to_dict(self) -> dict[str, Any]:
         steps = self.curve and [{"from_cost": cost, "work": work} for cost, work in self.curve]
@@ -64,7 +72,7 @@ class Result:
     """The schedule, the payments, and how near to the true optimum the schedule is."""
 
     engine: str
-    """The engine that ran: `exact`, `lattice` or `ptas`."""
+    """The engine that ran: `exact`, `lattice`, `ptas` or `certified`."""
     objective_value: float
     """The objective, on this schedule's loads. It counts unassigned work at the reserve."""
     bound: float
@@ -82,11 +90,15 @@ class Result:
     plan: Plan
     """The range that was searched. `replay` builds it again."""
     unassigned: tuple[str, ...] = ()
-    """The ids of the jobs that nobody takes, sorted. Only `least_cost` leaves any."""
+    """The ids of the jobs that nobody takes, sorted. The objectives on loads leave none."""
     price_cap: float | None = None
     """The most that a unit of work could be paid, or None if nothing capped it."""
     price_cap_source: CapSource | None = None
     """What set that cap: the reserve, or the cheapest bid that `max_winners` left out."""
+    max_gain: float | None = None
+    """Under `best_value`, the largest of the allocations' `max_gain`."""
+    unassigned_reasons: dict[str, UnassignedReason] | None = field(default=None, hash=False)
+    """Under `best_value`, why nobody takes each unassigned job."""
 
     def to_dict(self) -> dict[str, Any]:
         """The `result` object of the HTTP contract."""
@@ -103,5 +115,6 @@ class Result:
             *(f"  {award}" for award in self.allocations[:_ROWS_SHOWN]),
             *([f"  and {hidden:,} more"] if hidden > 0 else []),
             *([f"Jobs left unassigned: {len(self.unassigned):,}"] if self.unassigned else []),
+            *([] if self.max_gain is None else [f"No lie could gain over {self.max_gain:g}"]),
         ]
         return "\n".join(lines)

@@ -22,7 +22,7 @@ PLANNER_VERSION = 2
 # Raise this when a plan's arrays get other names or contents. It only empties the caches.
 _ARRAYS_VERSION = 3
 
-Engine: TypeAlias = Literal["auto", "exact", "lattice", "ptas"]
+Engine: TypeAlias = Literal["auto", "exact", "lattice", "ptas", "certified"]
 Effort: TypeAlias = Literal["fast", "balanced", "best"]
 
 
@@ -44,7 +44,9 @@ class Options:
         effort: Effort = "balanced",
     ) -> None:
         if not isinstance(objective, Objective | None):
-            raise InputError("objective", "must be a Makespan, Cover, LpNorm, Convex or LeastCost")
+            raise InputError(
+                "objective", "must be a Makespan, Cover, LpNorm, Convex, LeastCost or BestValue"
+            )
         for name, value, kind in (("engine", engine, Engine), ("effort", effort, Effort)):
             if value not in get_args(kind):
                 raise InputError(name, f"is unknown; use one of {', '.join(get_args(kind))}")

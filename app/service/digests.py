@@ -25,7 +25,14 @@ def terms_digest(request: Mapping[str, Any]) -> str:
     given = _canonical({name: request[name] for name in request if name not in _NOT_TERMS})
     terms = {name: value for name, value in given.items() if value != _DEFAULTS.get(name)}
     terms["jobs"].sort(key=itemgetter("id"))
+    if "bidder_terms" in terms:
+        terms["bidder_terms"] = bidder_terms_digests(request["bidder_terms"])
     return _digest(terms)
+
+
+def bidder_terms_digests(bidder_terms: Mapping[str, Mapping[str, Any]]) -> list[str]:
+    """What stands for the entries in the terms' digest, so that each can be checked by itself."""
+    return sorted(_digest(_canonical({bidder: own})) for bidder, own in bidder_terms.items())
 
 
 @cached(LRUCache(256), key=lambda body: hashlib.sha256(body).digest(), lock=Lock())

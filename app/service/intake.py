@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import BaseModel
 
 from app import core
+from app.core.best_value.posing import MAX_TABLE_CELLS
 from app.service.ports import Kind, Submission
 from app.service.schemas import AuctionRequest, MalformedJsonError, PlanTerms, load_json, validate
 from app.service.settings import MEGABYTE, Settings
@@ -15,7 +16,7 @@ from app.service.stored_plan import StoredPlan
 Model = TypeVar("Model", bound=BaseModel)
 
 _SEPARATORS = b",[{"
-_SEPARATORS_PER_ITEM = 4
+_SEPARATORS_PER_ITEM = 8
 _SPARE_SEPARATORS = 10_000
 _MAX_KEYS = 100
 _LONGEST_ID = 10_000
@@ -34,11 +35,12 @@ class Intake:
         if b"\0" in body[:4]:
             raise MalformedJsonError("body", "is UTF-16 or UTF-32; encode it as UTF-8")
         items = self._max_jobs + self._max_bidders
-        if _has_more_values_than(body, items * _SEPARATORS_PER_ITEM + _SPARE_SEPARATORS):
+        prices = min(MAX_TABLE_CELLS, self._max_jobs * self._max_bidders)
+        if _has_more_values_than(body, items * _SEPARATORS_PER_ITEM + prices + _SPARE_SEPARATORS):
             raise core.TooLargeError(
                 "body",
-                f"has too many values; send at most {self._max_jobs:,} jobs and "
-                f"{self._max_bidders:,} bids, with only the documented fields",
+                f"has too many values; send at most {self._max_jobs:,} jobs, "
+                f"{self._max_bidders:,} bids and {prices:,} prices, and no unknown field",
             )
         data = load_json(body, max_keys=_MAX_KEYS)
         for field, key in _ID_KEYS.items():

@@ -10,7 +10,7 @@ from app.service.currencies import DECIMALS
 
 # A payment is a sum of positive terms. Each is rounded once, and so is the sum.
 _PAYMENT_ERROR = Fraction(1, 2**51)
-# A load is off by less than this share of the auction's total work, at the bidder's cost.
+# A load is off by less than this fraction of itself and of all work at the bidder's cost.
 _LOAD_ERROR = 1e-9
 
 
@@ -26,18 +26,26 @@ def result_fields(auction: core.Auction, result: core.Result) -> dict[str, Any]:
     if not isinstance(auction, CurrencyAuction) or auction.currency is None:
         return fields
     minor_unit = Fraction(1, 10 ** DECIMALS[auction.currency])
-    total_work = math.fsum(share.work for share in result.allocations)
     total = Fraction(0)
-    for share, shown in zip(result.allocations, fields["allocations"], strict=True):
-        payable = _round_up(Fraction(share.payment), minor_unit)
-        cost = auction.bids[share.bidder]
-        if share.jobs and payable < share.load + _LOAD_ERROR * total_work * cost:
-            # Doubles cannot tell whether this covers the bidder's cost, and it must.
-            work = sum(exact(auction.jobs[job], "size") for job in share.jobs)
-            payable = max(payable, math.ceil(work * cost / minor_unit) * minor_unit)
+    floors = _costs_in_doubt(auction, result, minor_unit)
+    for award, shown in zip(result.allocations, fields["allocations"], strict=True):
+        payable = _round_up(Fraction(award.payment), minor_unit)
+        payable = max(payable, math.ceil(floors.get(award.bidder, 0) / minor_unit) * minor_unit)
         shown["payable"] = _double_at_least(payable)
         total += exact(shown["payable"], "payable")
     return fields | {"total_payable": _double_at_least(total)}
+
+
+def _costs_in_doubt(
+    auction: core.Auction, result: core.Result, minor_unit: Fraction
+) -> dict[str, Fraction]:
+    """The exact costs that doubles cannot tell from the payments, which must cover them."""
+    total_work, costs = math.fsum(award.work for award in result.allocations), {}
+    for award in result.allocations:
+        error = _LOAD_ERROR * (total_work * auction.bids.get(award.bidder, 0) + award.load)
+        if award.jobs and _round_up(Fraction(award.payment), minor_unit) < award.load + error:
+            costs[award.bidder] = auction.posed.cost_of(award.bidder, award.jobs)
+    return costs
 
 
 def _round_up(payment: Fraction, minor_unit: Fraction) -> Fraction:

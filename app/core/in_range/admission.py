@@ -1,12 +1,12 @@
 """Who takes part in an auction, and the bid above which an admitted bidder would not."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
 from app.core.bid import CheckedBid
 from app.core.family import Posting
-from app.core.numbers import Grid
+from app.core.numbers import Grid, exact_sum
 from app.core.objectives import Objective
 from app.core.result import CapSource, LeftOut
 from app.core.topology import PlanRequest
@@ -52,3 +52,6 @@ class Admitted(Admission):
     @property
     def objective(self) -> Objective:
         return self.posting.options.objective
+
+    def cost_of(self, bidder: str, jobs: Collection[str]) -> Fraction:
+        return exact_sum(self.posting.jobs[job] for job in jobs) * self.bids[bidder].unit_cost

@@ -66,7 +66,7 @@ def _allocation(
     curve: list[Step] | None = None,
 ) -> Allocation:
     bid, unit = auction.bids[bidder], auction.grid.unit
-    cost, capacity, speed = bid.cost, bid.limit, bid.speed
+    cost, capacity, speed = bid.unit_cost, bid.limit, bid.speed
     load = float(work * cost)
     return Allocation(
         bidder=bidder,
@@ -84,7 +84,7 @@ def _allocation(
 
 def _value(auction: Admitted, works: list[Fraction]) -> float:
     """The objective, given each admitted bidder's work and then the unassigned work."""
-    costs = [auction.bids[bidder].cost for bidder in auction.admitted]
+    costs = [auction.bids[bidder].unit_cost for bidder in auction.admitted]
     if auction.unassigned_cost:
         costs.append(auction.unassigned_cost)
     return auction.objective.value([work * cost for work, cost in zip(works, costs, strict=False)])

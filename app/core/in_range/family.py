@@ -48,7 +48,7 @@ class MaximalInRange(Family[Admitted]):
         return None
 
     def pose(self, posting: Posting, bids: Mapping[str, CheckedBid]) -> Admitted:
-        admission = admit(posting, {bidder: bid.cost for bidder, bid in bids.items()})
+        admission = admit(posting, {bidder: bid.unit_cost for bidder, bid in bids.items()})
         self.check_reserve(posting, admission)
         grid = to_grid(posting.sizes, upward=self.rounds_upward)
         return Admitted(
@@ -74,7 +74,7 @@ class MaximalInRange(Family[Admitted]):
         unit = auction.grid.unit
         return Market(
             sizes=auction.plan_request.sizes,
-            costs=tuple(auction.bids[bidder].cost * unit for bidder in auction.admitted),
+            costs=tuple(auction.bids[bidder].unit_cost * unit for bidder in auction.admitted),
             reserve=None if auction.price_cap is None else auction.price_cap * unit,
             objective=auction.objective,
         )

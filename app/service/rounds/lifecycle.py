@@ -79,7 +79,7 @@ class Rounds:
 
     def place_bid(self, seat: Seat, price: Price) -> PlacedBid:
         stored = self.get(seat.round_id)
-        check_bid(stored, price)
+        check_bid(stored, price, lambda: self.store.jobs(stored.id))
         bid = price.model_dump(exclude_none=True)
         key = self.keys.keyring().current  # First, so that no stored bid goes without a receipt.
         placement = self.store.place_bid(seat, bid)

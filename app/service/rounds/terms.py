@@ -2,6 +2,8 @@
 
 import json
 import math
+import secrets
+from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
 from typing import Any
 from uuid import uuid4
@@ -9,6 +11,7 @@ from uuid import uuid4
 from pydantic import TypeAdapter
 
 from app import core
+from app.core.best_value.posing import require_bidders, require_categories
 from app.core.families import family_of, read_bid
 from app.core.numbers import positive
 from app.service.digests import terms_digest
@@ -23,6 +26,10 @@ from app.service.schemas.requests import AnyObjective
 from app.service.schemas.rounds import RoundRequest
 
 _LONGEST_ROUND = timedelta(days=3653)
+_BID_BYTES = 4096
+_TABLE_BYTES = 2**28
+"""For all of a round's price tables together."""
+_BYTES_PER_PRICE = 32
 _OPTIONS = set(AuctionTerms.model_fields) - {"jobs", "title", "curves"}
 _OBJECTIVE: TypeAdapter[AnyObjective] = TypeAdapter(AnyObjective)
 
@@ -37,9 +44,16 @@ def draft_round(request: RoundRequest, tokens: dict[str, str], retry: Retry | No
     """The round, if its auction could run with every bidder admitted."""
     require_unique(request.bidders, "bidders[{}]")
     check_closing_time(request.closes_at)
+    require_bidders(request.bidder_terms or (), set(request.bidders), "is not invited")
     options = request.model_dump(include=_OPTIONS, exclude_none=True)
-    jobs = [{"id": job.id, "size": job.size} for job in request.jobs]
-    _rehearse(request, len(request.bidders))
+    jobs = request.model_dump(include={"jobs"})["jobs"]
+    _rehearse(request, request.bidders)
+    if (given := options.get("bidder_terms")) is not None:
+        # Every bidder gets an entry, so that one without terms can check that too.
+        options["bidder_terms"] = {
+            bidder: given.get(bidder, {}) | {"salt": secrets.token_hex(16)}
+            for bidder in request.bidders
+        }
     return Draft(
         id=uuid4().hex,
         title=request.title,
@@ -58,7 +72,7 @@ def check_room(stored: StoredRound, jobs: bytes) -> None:
     """Refuse one more bidder unless the auction could still run with every bidder admitted."""
     terms = validate(AuctionTerms, stored.options | {"jobs": json.loads(jobs)})
     try:
-        _rehearse(terms, stored.bidder_count + 1)
+        _rehearse(terms, list(map(str, range(stored.bidder_count + 1))))
     except core.InputError as error:
         raise type(error)(
             "bidder",
@@ -67,23 +81,44 @@ def check_room(stored: StoredRound, jobs: bytes) -> None:
         ) from None
 
 
-def check_bid(stored: StoredRound, price: Price) -> None:
+def check_bid(stored: StoredRound, price: Price, jobs: Callable[[], bytes | None]) -> None:
     """Refuse now what would otherwise fail the whole round at its close."""
     objective = _OBJECTIVE.validate_python(stored.options["objective"]).to_objective()
     read_bid(objective, price.to_bid())
+    if price.prices and (listed := jobs()):
+        categories = {job.get("category", job["id"]) for job in json.loads(listed)}
+        require_categories(price.prices, categories, "prices")
 
 
-def _rehearse(terms: AuctionTerms, bidder_count: int) -> None:
-    """Pose the auction with this many bids, all within the reserve."""
-    cost = terms.reserve_cost or 1
+def most_bid_bytes(stored: StoredRound) -> int:
+    """The longest body that a bid may have."""
+    takes_prices = "prices" in family_of(stored.options["objective"]["kind"]).bid_fields
+    return _BID_BYTES + takes_prices * _TABLE_BYTES // stored.bidder_count
+
+
+def _rehearse(terms: AuctionTerms, bidders: list[str]) -> None:
+    """Pose the auction with a bid from each of these, all within the reserve."""
+    cost, family = terms.reserve_cost or 1, family_of(terms.objective.kind)
     positive(cost, "reserve_cost")
-    capacity = 1 if family_of(terms.objective.kind).limits_work else None
-    bids = [
-        Bid(bidder=str(position), cost=cost, capacity=capacity) for position in range(bidder_count)
-    ]
+    capacity = 1 if family.limits_work else None
+    bids = [Bid(bidder=bidder, cost=cost, capacity=capacity) for bidder in bidders]
+    if "prices" in family.bid_fields:
+        _check_tables(terms, len(bidders))
     shared = {name: getattr(terms, name) for name in AuctionTerms.model_fields}
     rehearsal = AuctionRequest.model_construct(**shared, bids=bids)
     core.check_plan(rehearsal.to_auction().plan_request)
+
+
+def _check_tables(terms: AuctionTerms, bidder_count: int) -> None:
+    """Refuse a round in which a bidder could not send a price for every category."""
+    names = {job.category or job.id for job in terms.jobs}
+    table_bytes = len(json.dumps(list(names))) + _BYTES_PER_PRICE * len(names)
+    if table_bytes * bidder_count > _TABLE_BYTES:
+        raise core.TooLargeError(
+            "bidders",
+            f"would send price tables of over {_TABLE_BYTES:,} bytes in all; invite fewer, or give "
+            "the jobs fewer categories with shorter names",
+        )
 
 
 def _terms_of(stored: StoredRound) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from app.service.digests import bidder_terms_digests
 from app.service.rounds.ports import Seat, StoredRound
 from app.service.rounds.terms import TooFewBidsError
 from app.service.schemas import AuctionTerms, Price
@@ -44,7 +45,9 @@ def state_for_buyer(stored: StoredRound, seats: list[Seat]) -> RoundState:
 def state_for_bidder(stored: StoredRound, seat: Seat) -> RoundState:
     # The buyer may hold a reissued token, and learns the bids only from an auction that is done.
     bid = None if seat.reissued and status_of(stored) != "done" else seat.bid
-    own = {"bidder": seat.bidder, "bid": bid, "claimed": seat.claimed}
+    own: dict[str, Any] = {"bidder": seat.bidder, "bid": bid, "claimed": seat.claimed}
+    if (terms := stored.options.get("bidder_terms")) is not None:
+        own["bidder_terms"] = {seat.bidder: terms[seat.bidder]} if seat.bidder in terms else {}
     reason = reason_for_bidders(stored)
     return _state(stored, **own, reason=reason, bid_count=None, auction_id=None)
 
@@ -62,11 +65,12 @@ def warning_about(stored: StoredRound, price: Price) -> str | None:
 
 def _state(stored: StoredRound, **own: Any) -> RoundState:
     terms = dict.fromkeys(AuctionTerms.model_fields) | stored.options
+    if terms["bidder_terms"] is not None:
+        terms["bidder_terms_digests"] = bidder_terms_digests(terms["bidder_terms"])
     return RoundState(
-        **terms | _seen_by_all(stored),
+        **terms | _seen_by_all(stored) | own,
         total_size=stored.total_size,
         terms_digest=stored.terms_digest,
-        **own,
     )
 
 

@@ -53,6 +53,16 @@ Number = Annotated[int | float, GetPydanticSchema(_number_schema), _documented()
 NonNegative = Annotated[Number, _documented(minimum=0, maximum=1e30)]
 Positive = Annotated[Number, _documented(minimum=1e-30, maximum=1e30)]
 AtLeastOne = Annotated[Number, _documented(minimum=1)]
+Portion = Annotated[Number, _documented(minimum=1e-30, maximum=1)]
 
 Id = Annotated[str, StringConstraints(min_length=1, pattern=r"^[^\x00]*$")]
 """Any non-empty Unicode text without NUL, which databases and terminals cannot carry."""
+PriceTable = Annotated[dict[Id, NonNegative], Field(fail_fast=True)]
+Category = Annotated[Id, StringConstraints(max_length=10_000)]
+Details = Annotated[
+    dict[
+        Annotated[Id, StringConstraints(max_length=200)],
+        Annotated[str, StringConstraints(max_length=10_000, pattern=r"^[^\x00]*$")],
+    ],
+    Field(max_length=50),
+]

@@ -6,7 +6,7 @@ from pydantic import AfterValidator, StringConstraints, WithJsonSchema
 from pydantic_core import PydanticCustomError
 
 from app.service.currencies import DECIMALS
-from app.service.schemas.fields import Id, Strict
+from app.service.schemas.fields import Id, Strict, absent_if_none
 
 
 def _require_known(code: str) -> str:
@@ -31,5 +31,7 @@ class Labels(Strict):
     """Plain text, such as what is to be delivered and when it is paid."""
     work_unit: Annotated[Id, StringConstraints(max_length=100)] | None = None
     """What a size counts, in the singular, such as `frame`. A cost is per one of these."""
+    time_unit: Annotated[Id, StringConstraints(max_length=100)] | None = absent_if_none()
+    """What the deadline counts, in the singular, such as `day`. A speed is per one of these."""
     currency: Currency | None = None
     """An ISO 4217 code, such as `EUR`. With one, a result has payable amounts."""

@@ -14,6 +14,7 @@ Model = TypeVar("Model", bound=BaseModel)
 
 _OBJECTIVE_KINDS = [objective.kind for objective in get_args(Objective)]
 _KIND_REMEDY = f"give one of {', '.join(_OBJECTIVE_KINDS)}"
+_TABLES = ("prices", "reserve_costs", "bidder_terms")
 _NOT_AN_OBJECT = "is not a JSON object; give one, in braces"
 _MESSAGES = {
     "missing": "is missing; add it",
@@ -30,6 +31,7 @@ _MESSAGES = {
     "string_too_long": "is too long; give at most {max_length:,} characters",
     "string_unicode": "holds half of a surrogate pair; send valid Unicode",
     "string_pattern_mismatch": "holds a NUL character; remove it",
+    "too_long": "is too long; give at most {max_length:,}",
     "too_short": "is too short; list at least {min_length}",
     "literal_error": "is unknown; give {expected}",
     "greater_than_equal": "is too small; give at least {ge}",
@@ -46,24 +48,31 @@ class MalformedJsonError(InputError):
 def load_json(text: bytes | str, field: str = "body", *, max_keys: int | None = None) -> Any:
     """Parse JSON, keeping integers of any size. NaN passes, for `validate` to name its field.
 
-    `max_keys` bounds each object, since `validate` would make an error of every unknown key.
+    `max_keys` bounds each object but the tables, since `validate` would make an error of every
+    unknown key.
     """
+    large: dict[int, dict[str, Any]] = {}
 
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        if max_keys is not None and len(pairs) > max_keys:
-            raise InputError(
-                field,
-                f"has an object with {len(pairs):,} keys; send only the documented fields, "
-                "with jobs and bids as lists",
-            )
         members = dict(pairs)
+        for name in _TABLES if large else ():
+            large.pop(id(members.get(name)), None)
+        if max_keys is not None and len(pairs) > max_keys:
+            large[id(members)] = members
         if len(members) < len(pairs):
             [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
             raise MalformedJsonError(field, f'has "{_shown(key)}" twice in one object; keep one')
         return members
 
     try:
-        return json.loads(text, object_pairs_hook=without_repeats)
+        data = json.loads(text, object_pairs_hook=without_repeats)
+        if large:
+            raise InputError(
+                field,
+                f"has an object with {max(map(len, large.values())):,} keys; send only the "
+                "documented fields, with jobs and bids as lists",
+            )
+        return data
     except InputError:
         raise
     except json.JSONDecodeError as error:
@@ -99,12 +108,21 @@ def describe(fault: ErrorDetails) -> InputError:
         tag_at = path.index("objective") + 1
         if path[tag_at] in _OBJECTIVE_KINDS:
             del path[tag_at]
-    field = "".join(f"[{part}]" if isinstance(part, int) else f".{_shown(part)}" for part in path)
+    field = "".join(map(_step, [None, *path], path))
     if template := _MESSAGES.get(fault["type"]):
         message = template.format_map(fault.get("ctx", {}))
     else:
         message = f"is invalid; {fault['msg'][0].lower()}{fault['msg'][1:]}"
     return InputError(field.removeprefix(".") or "body", message)
+
+
+def _step(before: int | str | None, part: int | str) -> str:
+    """One part of a field's path: an index, a key that the user chose, or a field's name."""
+    if isinstance(part, int):
+        return f"[{part}]"
+    if before in (*_TABLES, "details"):
+        return f'["{_shown(part)}"]'
+    return "" if part == "[key]" else f".{_shown(part)}"
 
 
 def _shown(key: str) -> str:

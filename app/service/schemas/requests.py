@@ -4,13 +4,24 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import Annotated, Any, Literal, TypeAlias
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, StringConstraints
 
 from app import core
 from app.core.numbers import exact
 from app.service.money import CurrencyAuction
 from app.service.schemas import examples
-from app.service.schemas.fields import AtLeastOne, Id, NonNegative, Positive, Strict, absent_if_none
+from app.service.schemas.fields import (
+    AtLeastOne,
+    Category,
+    Details,
+    Id,
+    NonNegative,
+    Portion,
+    Positive,
+    PriceTable,
+    Strict,
+    absent_if_none,
+)
 from app.service.schemas.labels import Labels
 
 
@@ -21,28 +32,39 @@ class Job(Strict):
     """Unique among the jobs, and at most 10,000 characters long."""
     size: NonNegative
     """In any unit of work. 0 is valid."""
+    category: Category | None = absent_if_none()
+    """For `best_value`: the kind of work. A job without one is its own, named by its id."""
+    details: Details | None = absent_if_none()
+    """Text by column name, such as a due date. Bidders see it, and exports carry it."""
 
 
 class Price(Strict):
     """What a machine asks: exactly one of `cost` and `speed`.
 
-    Under `least_cost`, it is always a `cost`, and `capacity` and `speed` limit the work.
+    Under `least_cost`, it is always a `cost`, and `capacity` and `speed` limit the work. Under
+    `best_value`, `prices` may stand in place of the `cost`.
     """
 
-    cost: Positive | None = None
-    """Per unit of work."""
+    cost: NonNegative | None = None
+    """Per unit of work, whatever its category. Only `best_value` takes 0."""
     speed: Positive | None = None
-    """1 / cost, exactly: speed 3 is a cost of one third. Under `least_cost` it is the work per
-    unit of time instead, and limits the work to speed x deadline."""
+    """1 / cost, exactly: speed 3 is a cost of one third. Under `least_cost` and `best_value` it
+    is the work per unit of time instead, and limits the work to speed x deadline."""
     capacity: NonNegative | None = None
-    """The most work that the bidder can take. For `least_cost` only."""
+    """The most work that the bidder can take. For `least_cost` and `best_value`."""
+    prices: PriceTable | None = absent_if_none()
+    """For `best_value`: a price per unit for each category that the bidder can do."""
+    fixed_fee: NonNegative | None = absent_if_none()
+    """For `best_value`: added to the bidder's cost if it has any job."""
+    minimum_charge: NonNegative | None = absent_if_none()
+    """For `best_value`: the least that the bidder costs, with its fee, if it has any job."""
 
     def to_bid(self) -> core.Bid:
-        return core.Bid(self.cost, speed=self.speed, capacity=self.capacity)
+        return core.Bid(**{name: getattr(self, name) for name in Price.model_fields})
 
     def exact_cost(self) -> Fraction:
-        """The cost per unit of work of a valid bid."""
-        if self.cost is None and self.speed is not None:
+        """The cost per unit of work of a valid bid that has no `prices`."""
+        if self.cost is None and self.speed is not None and self.prices is None:
             return core.cost_of_speed(self.speed)
         assert self.cost is not None
         return exact(self.cost, "cost")
@@ -51,7 +73,8 @@ class Price(Strict):
 class Bid(Price):
     """One bidder's sealed bid: exactly one of `cost` and `speed`.
 
-    Under `least_cost`, it is always a `cost`, and `capacity` and `speed` limit the work.
+    Under `least_cost`, it is always a `cost`, and `capacity` and `speed` limit the work. Under
+    `best_value`, `prices` may stand in place of the `cost`.
     """
 
     bidder: Id
@@ -118,9 +141,43 @@ class LeastCostObjective(Strict):
         return core.LeastCost(self.deadline)
 
 
+class BestValueObjective(Strict):
+    """Minimise the bidders' costs, each times its handicap, plus the unassigned jobs' reserves.
+
+    Bidders price each category of work apart. Every category needs a reserve.
+    """
+
+    kind: Literal["best_value"]
+    deadline: Positive | None = absent_if_none()
+    """In the unit of time of the bids' speeds. Each bid then needs a speed or a capacity."""
+
+    def to_objective(self) -> core.BestValue:
+        return core.BestValue(self.deadline)
+
+
 AnyObjective: TypeAlias = (
-    MakespanObjective | CoverObjective | LpNormObjective | ConvexObjective | LeastCostObjective
+    MakespanObjective
+    | CoverObjective
+    | LpNormObjective
+    | ConvexObjective
+    | LeastCostObjective
+    | BestValueObjective
 )
+
+
+class BidderTerms(Strict):
+    """The buyer's terms for one bidder, under `best_value`."""
+
+    handicap: AtLeastOne | None = absent_if_none()
+    """Its cost counts so many times over when schedules are compared. The default is 1."""
+    categories: Annotated[list[Id], Field(fail_fast=True)] | None = absent_if_none()
+    """The only categories that it may win. The default is all."""
+    salt: Annotated[Id, StringConstraints(max_length=100)] | None = absent_if_none()
+    """Set by a round, to hide this entry from the other bidders in the digest of the terms. An
+    entry that has one may name a bidder who did not bid."""
+
+    def to_terms(self) -> core.BidderTerms:
+        return core.BidderTerms(1 if self.handicap is None else self.handicap, self.categories)
 
 
 def _let_other_threads_run(job: Job) -> Job:
@@ -140,15 +197,17 @@ class _RangeTerms(Strict):
         default_factory=lambda: MakespanObjective(kind="makespan"), discriminator="kind"
     )
     """What the buyer optimises. Makespan by default."""
-    engine: Literal["auto", "exact", "lattice", "ptas"] = "auto"
-    """`auto` chooses between `exact` and `lattice`, without looking at the bids."""
+    engine: Literal["auto", "exact", "lattice", "ptas", "certified"] = "auto"
+    """`auto` chooses between `exact` and `lattice`, without looking at the bids. Under
+    `best_value` it is `certified`, and `exact` proves every optimum or fails."""
     epsilon: Positive | None = None
     """Demands a `proven_ratio` of at most 1 + epsilon."""
     effort: Literal["fast", "balanced", "best"] = "balanced"
     """The planner's budget."""
     max_winners: Annotated[int, Field(ge=1, le=2**31 - 1)] | None = None
     """Admit only so many of the bids within the reserve: the cheapest, and equal ones in order of
-    id. The cheapest bid left out then caps the pay, as a reserve does."""
+    id. The cheapest bid left out then caps the pay, as a reserve does. Under `best_value`, at most
+    so many bidders get work, and the search chooses them."""
 
     def to_options(self) -> core.Options:
         return core.Options(
@@ -175,9 +234,16 @@ class AuctionTerms(Labels, _RangeTerms):
 
     reserve_cost: Positive | None = None
     """Bids above it get no work and no pay. Required for `least_cost`. `cover` and a lone bidder
-    need it too, unless `max_winners` leaves a bid out."""
+    need it too, unless `max_winners` leaves a bid out. Under `best_value` it serves the categories
+    that `reserve_costs` does not name."""
+    reserve_costs: PriceTable | None = absent_if_none()
+    """For `best_value`: by category, what a unit of work costs the buyer if nobody takes it."""
+    max_share: Portion | None = absent_if_none()
+    """For `best_value`: no bidder takes more than this part of the total size."""
+    bidder_terms: Annotated[dict[Id, BidderTerms], Field(fail_fast=True)] | None = absent_if_none()
+    """For `best_value`: the buyer's terms by bidder. In a round, a bidder sees only its own."""
     curves: bool = False
-    """Include each bidder's work curve."""
+    """Include each bidder's work curve. `best_value` has none."""
 
 
 _EXAMPLE_JOBS = [{"id": "render", "size": 7}, {"id": "encode", "size": 2.5}]
@@ -207,9 +273,23 @@ class AuctionRequest(AuctionTerms):
             reserve_cost=self.reserve_cost,
             curves=self.curves,
             max_winners=self.max_winners,
+            categories={job.id: job.category for job in self.jobs if job.category},
+            reserve_costs=self.reserve_costs,
+            max_share=self.max_share,
+            bidder_terms=self._terms_of_bidders(),
         )
         auction.currency = self.currency
         return auction
+
+    def _terms_of_bidders(self) -> dict[str, core.BidderTerms] | None:
+        if self.bidder_terms is None:
+            return None
+        bidders = {bid.bidder for bid in self.bids}
+        return {
+            bidder: terms.to_terms()
+            for bidder, terms in self.bidder_terms.items()
+            if bidder in bidders or terms.salt is None
+        }
 
 
 class PlanTerms(Labels, _RangeTerms):

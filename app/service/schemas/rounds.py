@@ -14,6 +14,7 @@ from app.service.schemas.requests import (
     AUCTION_EXAMPLE,
     AnyObjective,
     AuctionTerms,
+    BidderTerms,
     Job,
 )
 
@@ -99,6 +100,9 @@ class PlacedBid(Reply):
     cost: Number | None = None
     speed: Number | None = None
     capacity: Number | None = absent_if_none()
+    prices: dict[str, Number] | None = absent_if_none()
+    fixed_fee: Number | None = absent_if_none()
+    minimum_charge: Number | None = absent_if_none()
     terms_digest: str | None = absent_if_none()
     """Only in the receipt of a bid just placed: the digest of the terms that it is for."""
     receipt: str | None = absent_if_none()
@@ -160,6 +164,13 @@ class RoundState(RoundSummary):
     work_unit: str | None = None
     currency: str | None = None
     max_winners: int | None = None
+    time_unit: str | None = absent_if_none()
+    reserve_costs: dict[str, Number] | None = absent_if_none()
+    max_share: Number | None = absent_if_none()
+    bidder_terms: dict[str, BidderTerms] | None = absent_if_none()
+    """An entry for each bidder who was invited at the opening. A bidder sees only its own."""
+    bidder_terms_digests: list[str] | None = absent_if_none()
+    """The digest of each entry, sorted. They stand for `bidder_terms` in `terms_digest`."""
     terms_digest: str
     """Covers the jobs, the labels and the options, and not the invited or the closing time."""
     claimed: bool | None = None

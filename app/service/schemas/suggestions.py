@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from difflib import get_close_matches
+from itertools import pairwise
 from typing import Any, get_args
 
 from pydantic import BaseModel
@@ -18,6 +19,8 @@ _SYNONYMS = {
     "closes_at": ("deadline",),
     "title": ("name",),
     "kind": ("type",),
+    "fixed_fee": ("setup_cost",),
+    "minimum_charge": ("min_charge", "minimum_fee", "minimum_order"),
 }
 
 
@@ -36,8 +39,8 @@ def field_meant(model: type[BaseModel], path: Sequence[int | str]) -> str | None
 
 def _fields_at(model: type[BaseModel], path: Sequence[int | str]) -> list[str]:
     models = [model]
-    for part in path:
-        if isinstance(part, int):
+    for before, part in pairwise([0, *path]):
+        if isinstance(part, int) or before == "bidder_terms":  # An item, or a bidder's name.
             continue
         if len(models) > 1:  # The path names a member of a union by its kind.
             models = [one for one in models if part in get_args(_annotation(one, "kind"))]

@@ -1,0 +1,111 @@
+"""Branch and bound on the linear relaxation: first on who wins, and then on the flows.
+
+A flow must be a sum of its lot's jobs. So where it lies between two neighbouring sums, it is either
+at most the one or at least the other. That split finds the giant job which fits badly, and the flow
+that is too small for any job, and leaves a plan whose flows whole jobs can meet.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from app.core.best_value.linear import LinearProgram, Solution
+from app.core.best_value.problem import Problem
+from app.core.best_value.subset_sums import sums_around
+from app.core.best_value.tree import Meter
+
+_WHOLE = 1e-6
+
+
+class FlowNode(NamedTuple):
+    bound: float
+    limits: tuple[tuple[int, float, float], ...] = ()
+    """Columns with their lower and upper bounds. A flow's are in units of work."""
+
+
+class FlowSearch:
+    """Expands nodes for a `Tree`, and keeps the best plan that needs no further split."""
+
+    def __init__(self, problem: Problem, value: float, meter: Meter) -> None:
+        self._problem, self._meter = problem, meter
+        self.program = LinearProgram(problem, value, meter)
+        self.root: Solution | None = None
+        self.plan: Solution | None = None
+        self.plan_value = math.inf
+        self._splits_flows = False
+
+    def split_flows(self) -> None:
+        """From now on, a plan must also have flows that are sums of jobs."""
+        self._splits_flows, self.plan_value = True, math.inf
+
+    def expand(self, node: FlowNode) -> list[FlowNode]:
+        program, arcs = self.program, self.program.arcs
+        lower, upper = program.lower.copy(), program.upper.copy()
+        scale = np.append(program.most, np.ones(len(lower) - arcs))
+        upper *= scale
+        for column, low, high in node.limits:
+            lower[column], upper[column] = max(lower[column], low), min(upper[column], high)
+        if not self._can_hold(lower, upper):
+            return []
+        solution = program.solve(lower / scale, upper / scale)
+        self.root = self.root or solution
+        bound = max(node.bound, solution.bound)
+        splits = self._split_winning(solution, lower[arcs:] < upper[arcs:])
+        if not splits and self._splits_flows:
+            splits = self._split_flow(solution, lower[:arcs], upper[:arcs])
+        if splits:
+            return [FlowNode(bound, (*node.limits, *split)) for split in splits]
+        if bound < self.plan_value:
+            self.plan, self.plan_value = solution, bound
+        return [FlowNode(bound, node.limits)]
+
+    def _can_hold(self, lower: np.ndarray, upper: np.ndarray) -> bool:
+        """Whether the lower bounds fit. If they do, the reserve makes the program feasible."""
+        problem, program = self._problem, self.program
+        flows, winning = lower[: program.arcs], lower[program.arcs :]
+        return bool(
+            (lower <= upper).all()
+            and winning.sum() <= problem.max_winners
+            and (np.bincount(program.lot, flows, len(program.work)) <= program.work).all()
+            and (np.bincount(program.owner, flows, len(problem.fee)) <= problem.capacity).all()
+        )
+
+    def _split_winning(
+        self, solution: Solution, is_free: np.ndarray
+    ) -> list[list[tuple[int, float, float]]]:
+        problem, winning = self._problem, solution.winning
+        doubt = np.minimum(winning, 1 - winning) * is_free[: len(winning)]
+        stakes = (problem.fee + problem.least_spend * solution.rebate)[:-1]
+        if winning.sum() > problem.max_winners - 1:
+            stakes = stakes + stakes.max() + abs(solution.bound) / len(winning) / 10
+        scores = np.where(doubt > _WHOLE, doubt * (stakes + 1e-200), 0)
+        if not scores.any():
+            return []
+        bidder = int(scores.argmax())
+        column = self.program.arcs + bidder
+        splits = [[(column, 1.0, 1.0)], [(column, 0.0, 0.0)]]
+        return splits if winning[bidder] >= 0.5 else splits[::-1]
+
+    def _split_flow(
+        self, solution: Solution, lower: np.ndarray, upper: np.ndarray
+    ) -> list[list[tuple[int, float, float]]]:
+        problem, program = self._problem, self.program
+        flow = np.clip(solution.flow, lower, upper)
+        is_split = (flow > _WHOLE) & (flow < program.work[program.lot] - _WHOLE)
+        arcs = np.flatnonzero(is_split & (program.owner < len(problem.fee) - 1))
+        below, above = sums_around(problem.size, problem.lot_start, program.lot[arcs], flow[arcs])
+        self._meter.add(50_000 + 4000 * len(arcs))
+        under, over = flow[arcs] - below, above - flow[arcs]
+        owners, lots = program.owner[arcs], program.lot[arcs]
+        stakes = solution.rent[owners] + solution.rebate[owners] * problem.price[lots, owners]
+        doubt = np.where(above > upper[arcs], under, np.minimum(under, over))
+        scores = np.where(np.minimum(under, over) > _WHOLE, doubt * (stakes + 1e-200), 0)
+        if not scores.any():
+            return []
+        at = int(scores.argmax())
+        arc, winning = int(arcs[at]), program.arcs + int(owners[at])
+        splits = [[(arc, 0.0, float(below[at]))]]
+        if above[at] <= upper[arc]:
+            splits.append([(arc, float(above[at]), math.inf), (winning, 1.0, 1.0)])
+        return splits if under[at] <= over[at] else splits[::-1]

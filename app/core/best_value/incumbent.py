@@ -1,0 +1,78 @@
+"""The best schedule that a search has found, and the bound that would prove it optimal."""
+
+import numpy as np
+
+from app.core.best_value.params import TOLERANCE
+from app.core.best_value.problem import Instance, Problem, tally
+from app.core.compiling import inlined, kernel
+from app.core.numbers import Ints
+
+
+class Incumbent:
+    """It keeps every limit at all times. It starts with every job at the reserve."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance, problem = instance, instance.problem
+        self.owners: Ints = np.full(len(problem.size), len(problem.fee) - 1)
+        self.value = 0.0
+        self.offer(self.owners)
+
+    def offer(self, owners: Ints) -> None:
+        """Take whatever is better of an assignment, which need not keep the limits."""
+        self.value = recombine(self._instance.problem, self.owners, owners)
+
+    @property
+    def cutoff(self) -> float:
+        """No better schedule lies where the bound is at least this."""
+        instance = self._instance
+        granule = instance.granule - TOLERANCE * (self.value + instance.unavoidable)
+        return self.value - max(TOLERANCE * self.value, granule)
+
+
+@kernel
+def recombine(problem: Problem, best: Ints, other: Ints) -> float:
+    """Improve `best` in place from `other`, and return its value.
+
+    Call two bidders linked if a job lies with one in `best` and with the other in `other`. A group
+    of linked bidders holds the same jobs in both, but for the reserve's. So each group can take
+    its jobs from either schedule, whatever the other groups do. This is partition crossover.
+    """
+    reserve = len(problem.fee) - 1
+    leader = np.arange(reserve + 1)
+    for job in range(len(best)):
+        if best[job] != other[job] and best[job] != reserve and other[job] != reserve:
+            leader[_group(leader, best[job])] = _group(leader, other[job])
+    old_load, _, old_cost = tally(problem, best)
+    new_load, _, new_cost = tally(problem, other)
+    change, opened = np.zeros(reserve + 1), np.zeros(reserve + 1, np.int64)
+    winners = 0
+    for bidder in range(reserve):
+        group = _group(leader, bidder)
+        fits = new_load[bidder] <= problem.capacity[bidder]
+        change[group] += new_cost[bidder] - old_cost[bidder] if fits else np.inf
+        opened[group] += int(new_load[bidder] > 0) - int(old_load[bidder] > 0)
+        winners += old_load[bidder] > 0
+    for job in range(len(best)):
+        if (best[job] == reserve) != (other[job] == reserve):
+            cost = problem.excess[problem.lot[job], reserve] * problem.amount[job]
+            group = _group(leader, min(best[job], other[job]))
+            change[group] += cost if other[job] == reserve else -cost
+
+    for group in range(reserve):
+        winners += opened[group] * (change[group] < 0)
+    if winners > problem.max_winners:  # Then it is all of `other` or nothing.
+        is_allowed = np.count_nonzero(new_load[:reserve]) <= problem.max_winners
+        change[:] = change.sum() if is_allowed else 0.0
+    for job in range(len(best)):
+        if change[_group(leader, min(best[job], other[job]))] < 0:
+            best[job] = other[job]
+    value: float = tally(problem, best)[2].sum()
+    return value
+
+
+@inlined
+def _group(leader: Ints, bidder: int) -> int:
+    while leader[bidder] != bidder:
+        leader[bidder] = leader[leader[bidder]]
+        bidder = leader[bidder]
+    return bidder
