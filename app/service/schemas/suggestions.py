@@ -29,8 +29,8 @@ def field_meant(model: type[BaseModel], path: Sequence[int | str]) -> str | None
     known = _fields_at(model, path[:-1])
     given = re.sub(r"(?<=[a-z])(?=[A-Z])|[- ]", "_", str(path[-1])[:60].strip()).lower()
     matches = (
-        get_close_matches(given, known, cutoff=0.8)
-        or [name for name in known if given in _SYNONYMS.get(name, ())]
+        [name for name in known if given in _SYNONYMS.get(name, ())]
+        or get_close_matches(given, known, cutoff=0.8)
         or [name for name in known if given in name.split("_") or name in given.split("_")]
         or get_close_matches(given, known, cutoff=0.7)
     )
