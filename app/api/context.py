@@ -18,9 +18,10 @@ _QUERY_TIMEOUT_SECONDS = 20
 _LARGE_BODY_BYTES = 256 * 1024
 
 _queries = FairThreads(16, "query")
-# Small bodies never wait behind large ones, and few large ones are unpacked in memory at once.
-_small_bodies = FairThreads(4, "small-body")
-_large_bodies = FairThreads(1, "large-body")
+# Small bodies never wait behind large ones. No caller holds all the threads of either kind, and
+# few large bodies are unpacked in memory at once.
+_small_bodies = FairThreads(8, "small-body", per_caller=2)
+_large_bodies = FairThreads(4, "large-body", per_caller=1)
 
 
 def runtime_of(app: FastAPI) -> Runtime:

@@ -30,10 +30,11 @@ def test_results_match_the_plain_server_s(
     request, server, start_server, start_worker, database_settings, cache, workers
 ):
     settings = dict(database_settings)
+    address = "url" if "database_url" in settings else "socket_url"  # Both kinds get a turn.
     if cache == "redis":
-        settings["redis_url"] = request.getfixturevalue("redis_server").url
+        settings["redis_url"] = getattr(request.getfixturevalue("redis_server"), address)
     if workers == "celery":
-        settings["broker_url"] = request.getfixturevalue("redis_server").url
+        settings["broker_url"] = getattr(request.getfixturevalue("redis_server"), address)
         start_worker(**settings)
     client = start_server(**settings).client
 
