@@ -16,8 +16,10 @@ from app.api.answers import (
 from app.api.bodies import json_body, read_body
 from app.api.context import Service, compute, query
 from app.api.problems import problems
+from app.infra.runtime import Runtime
 from app.service.auctions import write_record
 from app.service.errors import ConflictError, NotFoundError, QueueFullError
+from app.service.ports import StoredAuction
 from app.service.records.format import Record
 from app.service.schemas import AuctionPage, AuctionRequest, AuctionState, Status
 
@@ -56,11 +58,19 @@ async def create_auction(
     idempotency_key: IdempotencyKey = None,
 ) -> Response:
     """Run an auction, and wait for its result: 30 seconds, or as `Prefer` says."""
-    body = await read_body(request)
-    submission = await compute(len(body), service.intake.auction, body, idempotency_key)
-    stored = await query(service.auctions.submit, owner, submission)
-    del body, submission  # The wait may be long, and they may be large.
+    stored = await _submit(service, owner, await read_body(request), idempotency_key)
     return await wait_and_answer(service, owner, stored.summary.id, prefer, stored)
+
+
+async def _submit(service: Runtime, owner: str, body: bytes, key: str | None) -> StoredAuction:
+    """Queue the auction, or find the one that it repeats. The body is not held during the wait."""
+    posted = await compute(len(body), service.intake.posted, body, key)
+    if key and posted.fingerprint:
+        earlier = await query(service.store.find, owner, key, posted.fingerprint)
+        if earlier:
+            return earlier
+    submission = await compute(len(body), posted.submission)
+    return await query(service.auctions.submit, owner, submission)
 
 
 @router.get("", operation_id="list_auctions")
@@ -120,6 +130,11 @@ async def get_record(auction_id: AuctionId, service: Service, owner: Buyer) -> R
     origin = await query(service.rounds.store.origin, auction_id)
     keyring = await query(service.signing_keys.keyring)
     record = await compute(
-        len(evidence.request), write_record, auction_id, evidence, origin, keyring
+        len(evidence.request) + len(evidence.result),
+        write_record,
+        auction_id,
+        evidence,
+        origin,
+        keyring,
     )
     return Response(record, media_type="application/json")

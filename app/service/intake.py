@@ -1,6 +1,7 @@
 """Everything that is checked before a request is accepted."""
 
 import hashlib
+from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import numpy as np
@@ -21,6 +22,25 @@ _SPARE_SEPARATORS = 10_000
 _MAX_KEYS = 100
 _LONGEST_ID = 10_000
 _ID_KEYS = {"jobs": "id", "bids": "bidder", "bidders": None}
+
+
+@dataclass(frozen=True, repr=False)
+class Posted:
+    """A well-formed auction that the mechanism has not seen yet.
+
+    A retry is recognised at this stage, since the release that accepted it had its own limits.
+    """
+
+    body: bytes
+    request: AuctionRequest
+    idempotency_key: str | None
+    fingerprint: str | None
+
+    def submission(self) -> Submission:
+        auction = self.request.to_auction()
+        core.check_plan(auction.plan_request)
+        counts = len(self.request.jobs), len(self.request.bids)
+        return Submission(self.body, auction, *counts, self.idempotency_key, self.fingerprint)
 
 
 class Intake:
@@ -49,14 +69,13 @@ class Intake:
                 _check_ids(field, key, data[field])
         return validate(model, data)
 
-    def auction(self, body: bytes, idempotency_key: str | None = None) -> Submission:
+    def posted(self, body: bytes, idempotency_key: str | None = None) -> Posted:
         request = self.parse(AuctionRequest, body)
-        auction = request.to_auction()
-        core.check_plan(auction.plan_request)
         fingerprint = None if idempotency_key is None else fingerprint_of(request)
-        return Submission(
-            body, auction, len(request.jobs), len(request.bids), idempotency_key, fingerprint
-        )
+        return Posted(body, request, idempotency_key, fingerprint)
+
+    def auction(self, body: bytes, idempotency_key: str | None = None) -> Submission:
+        return self.posted(body, idempotency_key).submission()
 
     def plan(self, body: bytes) -> Submission:
         terms = self.parse(PlanTerms, body)
