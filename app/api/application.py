@@ -45,8 +45,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     mount_console(app)
     handle_errors(app)
     app.add_middleware(BehindProxies)
-    if not runtime.settings.api_keys:
-        app.add_middleware(LocalCallersOnly)
+    app.add_middleware(LocalCallersOnly, runtime.gate)
     app.add_middleware(Observe, runtime.metrics)
     app.add_middleware(Linger)
     generate = app.openapi

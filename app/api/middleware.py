@@ -12,11 +12,13 @@ from starlette.datastructures import Headers, MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.api.access import require_local_caller
+from app.api.context import query
 from app.api.disconnects import AbandonedError, serve_while_wanted
 from app.api.problems import error_response
 from app.api.threads import caller
 from app.infra.metrics import Metrics
-from app.service.errors import ForbiddenError, InternalError
+from app.service.buyers import Gate
+from app.service.errors import ForbiddenError, InternalError, UnavailableError
 from app.service.tracing import request_id
 
 log = logging.getLogger("app.api.requests")
@@ -101,18 +103,26 @@ class BehindProxies:
 
 
 class LocalCallersOnly:
-    """Guards a service that has no API keys."""
+    """Guards a service until it has API keys."""
 
-    def __init__(self, app: ASGIApp) -> None:
+    def __init__(self, app: ASGIApp, gate: Gate) -> None:
         self._app = app
+        self._gate = gate
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["type"] == "http":
+        if scope["type"] == "http" and not self._gate.is_known_closed:
             try:
-                require_local_caller(scope["method"], Headers(scope=scope))
-            except ForbiddenError as error:
+                await self._admit(scope)
+            except (ForbiddenError, UnavailableError) as error:
                 return await error_response(error)(scope, receive, send)
         return await self._app(scope, receive, send)
+
+    async def _admit(self, scope: Scope) -> None:
+        try:
+            require_local_caller(scope["method"], Headers(scope=scope))
+        except ForbiddenError:
+            if not await query(self._gate.is_closed):  # The first key may have just been added.
+                raise
 
 
 class Linger:

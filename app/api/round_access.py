@@ -4,9 +4,10 @@ from typing import Annotated
 
 from fastapi import Depends, Path
 
-from app.api.access import Buyer, Token, owner_of
+from app.api.access import Buyer, Token
 from app.api.context import Service, query
 from app.api.threads import caller
+from app.service.buyers import LOCAL_OWNER
 from app.service.errors import UnauthorizedError
 from app.service.rounds.lifecycle import Rounds
 from app.service.rounds.ports import Seat
@@ -51,13 +52,13 @@ async def _buyer(owner: Buyer, token: Token) -> str:
 async def _party(
     round_id: RoundId, service: Service, rounds: RoundService, token: Token
 ) -> str | Seat:
-    owner = owner_of(service.settings, token)
-    if owner is not None and (service.settings.api_keys or token is None):
+    owner = await query(service.gate.owner_of, token)
+    if owner is not None and (owner != LOCAL_OWNER or token is None):
         caller.set(owner)
         return owner
     if token and (seat := await query(rounds.seat, round_id, token)):
         return _in_lane(seat)
-    as_buyer = "your API key" if service.settings.api_keys else "nothing"
+    as_buyer = "nothing" if owner == LOCAL_OWNER else "your API key"
     raise UnauthorizedError(
         f"does not open this round; send a bidder's token, or as its buyer {as_buyer}",
         "Authorization",

@@ -12,6 +12,7 @@ from app.api.bodies import json_body, read_body, read_model
 from app.api.context import Service, compute, query
 from app.api.problems import problem_response, problems
 from app.api.round_access import Bidder, Party, RoundBuyer, RoundId, RoundService
+from app.service.buyers import LOCAL_OWNER
 from app.service.errors import ConflictError, NotFoundError
 from app.service.rounds import invitations
 from app.service.rounds.ports import Seat
@@ -63,7 +64,7 @@ async def create_round(
     """Fix the terms and invite bidders. Only this answer and its retries hold their tokens."""
     body = await read_body(request)
     terms = await compute(len(body), service.intake.parse, RoundRequest, body)
-    api_key = token if token and service.settings.api_keys else ""
+    api_key = token if token and owner != LOCAL_OWNER else ""
     opening = await compute(
         len(body), invitations.Opening.of, owner, terms, idempotency_key, api_key
     )

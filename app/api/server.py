@@ -10,11 +10,12 @@ import sys
 
 import uvicorn
 
-from app.api.access import is_loopback
+from app.api.access import ADD_KEYS
 from app.api.application import create_app
 from app.api.context import runtime_of
 from app.infra.runtime import GRACE_SECONDS, Runtime
 from app.service.errors import StartupError
+from app.service.loopback import is_loopback
 from app.service.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -35,13 +36,13 @@ class _DrainingServer(uvicorn.Server):
 
 
 def serve(settings: Settings, host: str, port: int) -> None:
-    if not settings.api_keys and not is_loopback(host):
-        raise StartupError(
-            f"Anyone who reaches {host or 'this machine'} could read the bids; set "
-            "TRUESPAN_API_KEYS, or serve on loopback (127.0.0.1)."
-        )
     app = create_app(settings)
     runtime = runtime_of(app)
+    if not is_loopback(host) and not runtime.has_keys():
+        raise StartupError(
+            f"Anyone who reaches {host or 'this machine'} could read the bids; {ADD_KEYS}, "
+            "or serve on loopback (127.0.0.1)."
+        )
     config = uvicorn.Config(
         app,
         log_config=None,

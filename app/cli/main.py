@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from app.cli import service, signing_keys
+from app.cli import keys, service, signing_keys, webhooks
 from app.cli.export import export
 from app.cli.proofs import verify_award
 from app.cli.run import run
@@ -22,6 +22,8 @@ cli.command("export")(export)
 cli.command("serve")(service.serve)
 cli.command("worker")(service.worker)
 cli.command("compile")(service.compile_kernels)
+cli.add_typer(keys.commands, name="keys")
+cli.add_typer(webhooks.commands, name="webhooks")
 cli.add_typer(signing_keys.commands, name="signing-keys")
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -11,6 +11,8 @@ from app.cli.terminal import FAILED, CommandError, refusals_reported, show
 if TYPE_CHECKING:
     from app.infra.sql.database import Database
     from app.service.settings import Settings
+
+Buyer = Annotated[str, typer.Argument(metavar="BUYER", help="The buyer's name.")]
 
 
 def command_group(description: str) -> typer.Typer:

@@ -1,6 +1,5 @@
 """Runs an auction on a service, and sees it through outages and Ctrl-C."""
 
-import ipaddress
 import os
 import re
 import time
@@ -12,6 +11,7 @@ from socksio import SOCKSError
 
 from app.cli.terminal import BAD_INPUT, FAILED, CommandError, Progress, say
 from app.service.json_text import to_json
+from app.service.loopback import is_loopback
 
 KEY_VARIABLE = "TRUESPAN_API_KEY"
 
@@ -167,7 +167,7 @@ def _client(address: httpx.URL) -> httpx.Client:
             base_url=address,
             headers=headers,
             timeout=httpx.Timeout(120, connect=10),
-            trust_env=not (address.scheme == "http" and _is_loopback(address.host)),
+            trust_env=not (address.scheme == "http" and is_loopback(address.host)),
         )
     except (ValueError, httpx.InvalidURL):  # Their messages may quote the proxy's password.
         raise CommandError(
@@ -186,16 +186,9 @@ def _authorization(address: httpx.URL) -> dict[str, str]:
         return {}
     if not re.fullmatch(r"[!-~]+", key):
         raise CommandError(f"{KEY_VARIABLE}: is not a key; give one, in ASCII without spaces")
-    if address.scheme == "http" and not _is_loopback(address.host):
+    if address.scheme == "http" and not is_loopback(address.host):
         say("the key and the bids travel unencrypted; use an https address if you can")
     return {"Authorization": f"Bearer {key}"}
-
-
-def _is_loopback(host: str) -> bool:
-    try:
-        return host == "localhost" or ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return False
 
 
 def _json_object(reply: httpx.Response) -> dict[str, Any]:

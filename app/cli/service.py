@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 def serve(
     host: Annotated[
-        str, typer.Option(help="Any address but loopback needs TRUESPAN_API_KEYS.")
+        str, typer.Option(help="Any address but loopback needs API keys.")
     ] = "127.0.0.1",
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes a free one.")] = 8000,
 ) -> None:

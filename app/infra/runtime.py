@@ -9,7 +9,9 @@ from app.infra.metrics import Metrics
 from app.infra.solvers import SolverPool
 from app.infra.sql.auction_store import SqlStore
 from app.infra.sql.database import Database
+from app.infra.sql.key_store import SqlKeyStore
 from app.infra.sql.keyring_store import SqlKeyringStore
+from app.infra.sql.outbox import SqlOutbox
 from app.infra.sql.probe_store import SqlProbeStore
 from app.infra.sql.queue import SqlQueue
 from app.infra.sql.roster import SqlRoster
@@ -17,6 +19,8 @@ from app.infra.sql.round_store import SqlRoundStore
 from app.infra.sql.write_check import WriteCheck
 from app.service import upkeep
 from app.service.auctions import Auctions
+from app.service.buyers import Gate
+from app.service.errors import StartupError, UnavailableError
 from app.service.explanations import Probes
 from app.service.intake import Intake
 from app.service.periodic import Periodic
@@ -25,6 +29,7 @@ from app.service.rounds.lifecycle import Rounds
 from app.service.runner import Runner
 from app.service.settings import MEGABYTE, Settings
 from app.service.waiting import Waiters
+from app.service.webhooks import Courier
 
 if TYPE_CHECKING:
     from app.infra.broker import Broker
@@ -32,6 +37,8 @@ if TYPE_CHECKING:
 _RENEW_SECONDS = 0.5
 _RECOVER_SECONDS = 1
 _CLOSING_SECONDS = 0.25
+_WEBHOOK_SECONDS = 0.25
+_ADOPTION_SECONDS = 5
 _SPARE_POLL_SECONDS = 0.25
 _RETENTION_SECONDS = 30
 _LOCAL_POLL_SECONDS = 0.1
@@ -62,6 +69,9 @@ class Runtime:
         self.auctions = Auctions(
             self.store, self.dispatcher, self.runner if is_local else None, self.waiters.wake
         )
+        self._api_keys = SqlKeyStore(self.database)
+        self.gate = Gate(settings, self._api_keys)
+        self._courier = Courier(SqlOutbox(self.database), _send_webhook)
         self.signing_keys = SqlKeyringStore(self.database)
         self.rounds = Rounds(
             SqlRoundStore(self.database, self.store), self.auctions, self.signing_keys
@@ -84,6 +94,8 @@ class Runtime:
             retention = settings.retention_seconds or _RETENTION_SECONDS
             self._chores += [
                 Periodic(self.rounds.close_due, _CLOSING_SECONDS),
+                Periodic(self._courier.deliver_due, _WEBHOOK_SECONDS),
+                Periodic(self._api_keys.transfer_stragglers, _ADOPTION_SECONDS),
                 Periodic(self._apply_retention, min(max(retention, 1), _RETENTION_SECONDS)),
                 Periodic(
                     self.waiters.poll, _LOCAL_POLL_SECONDS if is_local else _BROKER_POLL_SECONDS
@@ -102,6 +114,15 @@ class Runtime:
         self.dispatcher.start()
         for chore in self._chores + self._spares:
             chore.start()
+
+    def has_keys(self) -> bool:
+        """Whether buyers need a key. It may be asked before `start`, and raises as that does."""
+        if not self.gate.is_known_closed:
+            self.database.migrate()
+        try:
+            return self.gate.is_closed()
+        except UnavailableError as error:
+            raise StartupError(str(error)) from None
 
     def require_ready(self) -> None:
         """Raise `UnavailableError`, naming the cause, unless an auction posted now would run."""
@@ -122,6 +143,7 @@ class Runtime:
         self.drain()
         for chore in self._chores:
             chore.stop()
+        self._courier.stop()
         self.solvers.close()
         self.database.close()
 
@@ -145,6 +167,12 @@ class Runtime:
         upkeep.apply_retention(self.store, retention)
         if retention:  # Every other closed round is erased with its auction.
             self.rounds.store.delete_failed(retention)
+
+
+def _send_webhook(url: str, headers: dict[str, str], body: bytes, seconds: float) -> str | None:
+    from app.infra.webhook_sender import send  # Most servers never need httpx in memory.
+
+    return send(url, headers, body, seconds)
 
 
 def _cache(settings: Settings) -> TopologyCache:

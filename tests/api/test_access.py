@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from app.api.access import is_loopback
+from app.service.loopback import is_loopback
 from tests.support.auctions import auction, problem, run
 from tests.support.service import KEYS
 

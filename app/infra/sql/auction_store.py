@@ -8,6 +8,7 @@ import sqlalchemy as sa
 
 from app.infra.sql.database import Database
 from app.infra.sql.headlines import terms_in
+from app.infra.sql.outbox import note_ended_auctions
 from app.infra.sql.paging import read_page
 from app.infra.sql.round_schema import rounds
 from app.infra.sql.schema import Now, auctions, is_unfinished, moment, requests, results
@@ -136,10 +137,10 @@ class SqlStore:
 
     def cancel(self, owner: str, auction_id: str) -> None:
         update = auctions.update().where(_IS_NAMED, is_unfinished)
+        update = update.values(status="cancelled", ended_at=Now())
         with self._database.write() as connection:
-            connection.execute(
-                update.values(status="cancelled", ended_at=Now()), _naming(owner, auction_id)
-            )
+            if connection.execute(update, _naming(owner, auction_id)).rowcount:
+                note_ended_auctions(connection, [auction_id])
 
     def delete(self, owner: str, auction_id: str, kind: Kind = "auction") -> bool:
         with self._database.write() as connection:

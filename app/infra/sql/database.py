@@ -37,13 +37,16 @@ _REFUSALS = {
 class Database:
     """Use `read` and `write`, which turn an outage into `UnavailableError`.
 
-    A database that is read-only or full counts as an outage too.
+    A database that is read-only or full counts as an outage too. So does one that another release
+    has migrated since this process did, for a write: its rows may have a meaning unknown here.
     """
 
     def __init__(self, settings: Settings) -> None:
         self._sqlite_writer = threading.Lock()
         self._cause: str | None = None
         self._fault: str | None = None
+        self._revision: str | None = None
+        self._is_outdated = False
         self.failed_at = -math.inf
         """When it last failed, by `time.monotonic`."""
         if settings.database_url is None:
@@ -69,17 +72,21 @@ class Database:
         if self._fault == _UNREACHABLE:
             self._note_recovery()
 
-    def write(self, *, durable: bool = True) -> AbstractContextManager[sa.Connection]:
+    @contextmanager
+    def write(self, *, durable: bool = True) -> Iterator[sa.Connection]:
         """A transaction. On SQLite it excludes all other writers from its start.
 
         Without `durable`, a power cut may undo the commit: for what can be worked out again.
         A durable one is rolled back if the caller's `commit_permit` has been withdrawn.
         """
-        return self._write_sqlite(durable) if self._sqlite_file else self._write(durable)
+        with self._transaction(durable) as connection:
+            self._require_revision(connection)
+            yield connection
 
     def ping(self) -> None:
+        """After `migrate`: raise `UnavailableError` unless it answers, with the same schema."""
         with self.read() as connection:
-            connection.execute(sa.select(1))
+            self._require_revision(connection)
 
     def migrate(self, timeout_seconds: float = 30) -> None:
         """Create or upgrade the schema, waiting a while for a database that is still starting."""
@@ -100,12 +107,31 @@ class Database:
         self.engine.dispose()
 
     def _migrate(self) -> None:
-        with self.write() as connection:
+        with self._transaction(durable=True) as connection:
             if not self._sqlite_file:
                 from app.infra.sql import postgresql
 
                 postgresql.require_utf8(connection)
             migrations.upgrade(connection)
+            revision = migrations.stored_revision(connection)
+        self._revision = revision
+
+    def _require_revision(self, connection: sa.Connection) -> None:
+        if self._revision is None:
+            return
+        found = migrations.stored_revision(connection)
+        was_outdated, self._is_outdated = self._is_outdated, found != self._revision
+        if self._is_outdated:
+            cause = (
+                f"The database has schema revision {found}, but this process has "
+                f"{self._revision}; restart it on the release that migrated the database."
+            )
+            if not was_outdated:
+                log.error("the database's schema has changed", extra={"cause": cause})
+            raise UnavailableError(cause)
+
+    def _transaction(self, durable: bool) -> AbstractContextManager[sa.Connection]:
+        return self._write_sqlite(durable) if self._sqlite_file else self._write(durable)
 
     def _cannot_open(self, cause: str | None) -> StartupError:
         place = self._sqlite_file or "TRUESPAN_DATABASE_URL"

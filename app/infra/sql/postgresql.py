@@ -29,7 +29,12 @@ def make_engine(url: str, **options: object) -> sa.Engine:
         parameters.setdefault("target_session_attrs", "read-write")
     parameters |= {"client_encoding": "utf8", "prepare_threshold": None}
     engine = sa.create_engine(
-        f"{_DRIVER}://", connect_args=parameters, pool_pre_ping=True, **options
+        f"{_DRIVER}://",
+        connect_args=parameters,
+        pool_pre_ping=True,
+        # The stores lock a row, and then rely on seeing what its last holder committed.
+        isolation_level="READ COMMITTED",
+        **options,
     )
     chosen = parameters.get("options", os.environ.get("PGOPTIONS", "")).replace("-", "_")
     timeouts = [f"set_config('{name}', '30s', true)" for name in _TIMEOUTS if name not in chosen]

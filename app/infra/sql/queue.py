@@ -15,6 +15,7 @@ import sqlalchemy as sa
 from app.core import MECHANISM_VERSION
 from app.infra.sql.database import Database
 from app.infra.sql.headlines import totals_in
+from app.infra.sql.outbox import note_ended_auctions
 from app.infra.sql.schema import Now, auctions, is_probe, is_unfinished, requests, results
 from app.infra.sql.shares import Lane, Shares
 from app.service.errors import CrashedError
@@ -102,17 +103,18 @@ class SqlQueue:
                 return False
             texts = {"auction_id": claim.id, "plan": answer.plan, "result": answer.result}
             connection.execute(_INSERT_RESULT, texts)
+            note_ended_auctions(connection, [claim.id])
         return True
 
     def fail(self, claim: Claim, problem: Problem) -> bool:
         update = _UPDATE_CLAIMED.values(status="failed", ended_at=Now())
-        return self._update(update, claim, error=problem.model_dump_json())
+        return self._end(update, claim, error=problem.model_dump_json())
 
     def release(self, claim: Claim) -> None:
         self._update(_UPDATE_CLAIMED.values(status="queued", progress=0), claim)
 
     def report_crash(self, claim: Claim) -> None:
-        self._update(_UPDATE_CLAIMED.values(self._after_crash), claim)
+        self._end(_UPDATE_CLAIMED.values(self._after_crash), claim)
 
     def recover(self) -> int:
         is_expired = sa.and_(_IS_RUNNING, auctions.c.leased_until < Now())
@@ -121,7 +123,9 @@ class SqlQueue:
                 return 0
         with self._database.write(durable=False) as connection:
             update = auctions.update().where(is_expired).values(self._after_crash)
-            return connection.execute(update).rowcount
+            crashed = connection.scalars(update.returning(auctions.c.id)).all()
+            note_ended_auctions(connection, crashed)
+        return len(crashed)
 
     def depth(self) -> dict[str, int]:
         with self._database.read() as connection:
@@ -135,6 +139,14 @@ class SqlQueue:
             if row := connection.execute(self._claim, naming).first():
                 return Claim(*row)
         return None
+
+    def _end(self, update: sa.Update, claim: Claim, **values: object) -> bool:
+        """An update that may end the auction."""
+        with self._database.write(durable=False) as connection:
+            if not connection.execute(update, _naming(claim) | values).rowcount:
+                return False
+            note_ended_auctions(connection, [claim.id])
+        return True
 
     def _update(self, update: sa.Update, claim: Claim, **values: object) -> bool:
         with self._database.write(durable=False) as connection:

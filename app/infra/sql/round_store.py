@@ -17,6 +17,7 @@ import sqlalchemy as sa
 
 from app.infra.sql.auction_store import SqlStore
 from app.infra.sql.database import Database
+from app.infra.sql.outbox import note_failed_round
 from app.infra.sql.paging import read_page
 from app.infra.sql.round_history import read_origin
 from app.infra.sql.round_schema import replaced_tokens, round_jobs, rounds, seats
@@ -219,6 +220,7 @@ class SqlRoundStore:
                 return False
             if isinstance(outcome, Problem):
                 connection.execute(update.values(error=outcome.model_dump_json()))
+                note_failed_round(connection, owner, round_id)
             else:
                 self._auction_store.insert(connection, owner, outcome)
                 connection.execute(update.values(auction_id=outcome.id))

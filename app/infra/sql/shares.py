@@ -1,4 +1,4 @@
-"""How buyers share the queue and the workers. A buyer is an API key.
+"""How buyers share the queue and the workers.
 
 Each buyer has two lanes, each first come, first served: one for its auctions and plans, and one for
 the probes that explain its awards.

@@ -1,17 +1,24 @@
 """The URLs, encodings, poolers and versions that Truespan accepts."""
 
 import sqlite3
-from contextlib import closing
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, nullcontext
 from urllib.parse import quote
 
+import psycopg
 import pytest
 import sqlalchemy as sa
 
 from app.infra.sql.auction_store import SqlStore
 from app.infra.sql.database import Database
 from app.infra.sql.queue import SqlQueue
+from app.infra.sql.round_store import SqlRoundStore
 from app.service.errors import StartupError
+from app.service.rounds.terms import draft_round
+from app.service.schemas import validate
+from app.service.schemas.rounds import RoundRequest
 from app.service.settings import Settings
+from tests.support.rounds import TERMS
 from tests.support.stores import OWNER, answer, submission
 
 TIMEOUTS = ("statement_timeout", "idle_in_transaction_session_timeout")
@@ -84,3 +91,23 @@ def test_an_old_sqlite_is_refused_by_version(monkeypatch, tmp_path):
 
     with pytest.raises(StartupError, match=r"needs 3\.35 or later"):
         Database(Settings(data_dir=tmp_path, database_url=None)).migrate()
+
+
+@pytest.mark.parametrize("pooled", [False, True])
+def test_a_stricter_default_isolation_refuses_no_concurrent_write(
+    postgres_server, postgres_url, pooled
+):
+    with psycopg.connect(postgres_url, autocommit=True) as connection:
+        name = connection.info.dbname
+        connection.execute(f"ALTER DATABASE {name} SET default_transaction_isolation=serializable")
+    reached = postgres_server.pooled(postgres_url) if pooled else nullcontext(postgres_url)
+    with reached as url, opened(url) as database, ThreadPoolExecutor(8) as pool:
+        database.migrate()
+        store = SqlRoundStore(database, SqlStore(database, 10))
+        draft = draft_round(validate(RoundRequest, TERMS), {"north": "a", "south": "b"}, None)
+        store.add(OWNER, draft)
+        seat = store.seats(draft.id)[0]
+        placed = pool.map(lambda cost: store.place_bid(seat, {"cost": cost}), range(40))
+
+        assert sorted(placement.sequence for placement in placed) == list(range(1, 41))
+        assert shown(database, "default_transaction_isolation") == ["serializable"]

@@ -8,12 +8,14 @@ from contextlib import closing
 import pytest
 import sqlalchemy as sa
 
+from app.infra.sql import migrations
 from app.infra.sql.auction_store import SqlStore
 from app.infra.sql.database import Database
 from app.infra.sql.round_schema import round_jobs, rounds, seats
 from app.infra.sql.round_store import SqlRoundStore
 from app.infra.sql.schema import Now, auctions, requests, results
 from app.service.settings import Settings
+from tests.support.auctions import problem
 from tests.support.processes import wait_until
 from tests.support.rounds import Round, in_seconds
 
@@ -175,3 +177,20 @@ def test_a_round_closes_by_itself_at_its_time(client):
     sealed = Round(client, closes_at=in_seconds(3)).wait_for("failed")
     assert "without any bids" in sealed.state()["reason"]
     assert sealed.state()["closed_at"] == sealed.state()["closes_at"]
+
+
+def test_servers_on_a_newer_schema_are_not_ready_and_close_nothing(clients, database):
+    sealed = Round(clients[0]).with_bids()
+    update = sa.text("UPDATE alembic_version SET version_num = :revision")
+    with database.write() as connection:
+        present = migrations.stored_revision(connection)
+        connection.execute(update, {"revision": "9042"})
+    try:
+        run_out_of_time(database, sealed)
+        for answer in (clients[0].get("/readyz"), clients[1].get("/readyz"), sealed.close()):
+            assert "revision 9042" in problem(answer, 503)["detail"]
+        assert sealed.state()["auction_id"] is None
+    finally:
+        with database.write() as connection:
+            connection.execute(update, {"revision": present})
+    assert sealed.award("south").json()["work"] == 9.5

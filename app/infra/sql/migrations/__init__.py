@@ -11,6 +11,7 @@ from alembic.script import ScriptDirectory
 from app.service.errors import StartupError
 
 _ADVISORY_LOCK = int.from_bytes(b"truespan")
+_REVISION = sa.text("SELECT version_num FROM alembic_version")
 
 
 def upgrade(connection: sa.Connection, revision: str = "head") -> None:
@@ -27,4 +28,11 @@ def upgrade(connection: sa.Connection, revision: str = "head") -> None:
             f"The database has schema revision {found}, but this release of Truespan knows only "
             f"up to {scripts.get_current_head()}; upgrade Truespan, or restore an older backup."
         )
+    if found not in (None, scripts.get_current_head()) and connection.dialect.name == "postgresql":
+        connection.execute(sa.text("LOCK TABLE alembic_version"))  # See `stored_revision`.
     command.upgrade(config, revision)
+
+
+def stored_revision(connection: sa.Connection) -> str:
+    """The schema's revision. No migration can change it before this transaction ends."""
+    return str(connection.scalar(_REVISION))
