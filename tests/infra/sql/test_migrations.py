@@ -87,6 +87,7 @@ def test_a_newer_schema_is_refused_by_name(database):
         database.migrate()
 
 
+@pytest.mark.slow
 def test_processes_that_start_together_all_migrate(database_settings):
     script = (
         "from app.infra.sql.database import Database; from app.service.settings import Settings\n"
