@@ -49,7 +49,7 @@ async def get_award(
     origin = await query(rounds.origin, auction_id)
     evidence = await query(service.auctions.evidence, ended.owner, auction_id)
     key = (await query(service.signing_keys.keyring)).current
-    award = await compute(len(evidence.request), _write_award, evidence, origin, key, seat.bidder)
+    award = await compute(evidence.size, _write_award, evidence, origin, key, seat.bidder)
     return Response(award, media_type="application/json")
 
 

@@ -7,7 +7,7 @@ used, and changes no digest until then. docs/rounds.md gives the definition.
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from operator import itemgetter
 from threading import Lock
@@ -17,6 +17,8 @@ from cachetools import LRUCache, cached
 
 _NOT_TERMS = ("bids", "bidders", "closes_at", "curves")
 _SIGNATURE = ("signature", "signing_keys")
+_ITEMS_PER_PIECE = 1000
+_ENCODER = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), sort_keys=True)
 _DEFAULTS = {"objective": {"kind": "makespan"}, "engine": "auto", "effort": "balanced"}
 
 
@@ -43,7 +45,10 @@ def stored_terms_digest(body: bytes) -> str:
 
 def record_digest(record: Mapping[str, Any]) -> str:
     """The digest of a record's parsed JSON, with any unknown field, but for its signature."""
-    return _digest(_canonical({name: record[name] for name in record if name not in _SIGNATURE}))
+    digest = hashlib.sha256()
+    for piece in _pieces({name: record[name] for name in record if name not in _SIGNATURE}):
+        digest.update(piece)
+    return digest.hexdigest()
 
 
 def is_same_bid(one: Mapping[str, Any], other: Mapping[str, Any]) -> bool:
@@ -52,10 +57,35 @@ def is_same_bid(one: Mapping[str, Any], other: Mapping[str, Any]) -> bool:
     return bool(_canonical({**one, **nameless}) == _canonical({**other, **nameless}))
 
 
+def _pieces(value: Any) -> Iterator[bytes]:
+    """The canonical text, a little at a time, since curves can run to hundreds of megabytes."""
+    if isinstance(value, dict):
+        yield b"{"
+        for at, name in enumerate(sorted(name for name in value if value[name] is not None)):
+            yield b"%b%b:" % (b"," * (at > 0), _text(name))
+            yield from _pieces(value[name])
+        yield b"}"
+    elif isinstance(value, list):
+        yield b"["
+        if len(value) > _ITEMS_PER_PIECE:
+            for at in range(0, len(value), _ITEMS_PER_PIECE):
+                yield b"," * (at > 0) + _text(_canonical(value[at : at + _ITEMS_PER_PIECE]))[1:-1]
+        else:
+            for at, item in enumerate(value):
+                yield b"," * (at > 0)
+                yield from _pieces(item)
+        yield b"]"
+    else:
+        yield _text(_canonical(value))
+
+
 def _digest(canonical: Any) -> str:
+    return hashlib.sha256(_text(canonical)).hexdigest()
+
+
+def _text(canonical: Any) -> bytes:
     # Not `to_json`: that may change its spelling, and this text never may.
-    text = json.dumps(canonical, ensure_ascii=False, separators=(",", ":"), sort_keys=True)
-    return hashlib.sha256(text.encode(errors="surrogatepass")).hexdigest()
+    return _ENCODER.encode(canonical).encode(errors="surrogatepass")
 
 
 def _canonical(value: Any) -> Any:
@@ -66,5 +96,7 @@ def _canonical(value: Any) -> Any:
         return {name: _canonical(part) for name, part in value.items() if part is not None}
     if isinstance(value, list):
         return [_canonical(item) for item in value]
-    digits = f"{Decimal(repr(value or 0)):f}"
+    digits = repr(value or 0)
+    if "e" in digits:
+        digits = f"{Decimal(digits):f}"
     return digits.rstrip("0").rstrip(".") if "." in digits else digits

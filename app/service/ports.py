@@ -66,6 +66,11 @@ class Evidence:
     is_signed: bool = False
     """False for a result from before signatures, whose record and awards stay as they were."""
 
+    @property
+    def size(self) -> int:
+        """In bytes. Curves can make a small request's result huge."""
+        return len(self.request) + len(self.result)
+
 
 @dataclass(frozen=True)
 class Origin:

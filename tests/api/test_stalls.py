@@ -21,6 +21,12 @@ from tests.support.rounds import TERMS, bearer
 from tests.support.service import KEYS
 
 
+def keyless_app():
+    app = create_app(Settings.model_construct())
+    app.state.runtime.gate.is_closed = lambda: False  # It has no database to ask.
+    return app
+
+
 def request(app, method, path, **options):
     async def send():
         transport = httpx.ASGITransport(app)
@@ -45,13 +51,13 @@ def test_a_body_that_stops_arriving_gives_408(monkeypatch):
         await asyncio.Event().wait()
 
     monkeypatch.setattr(bodies, "SILENCE_SECONDS", 0.05)
-    app = create_app(Settings.model_construct())
+    app = keyless_app()
 
     problem(request(app, "POST", "/v1/auctions", content=stalling_body()), 408)
 
 
 def test_a_frozen_database_gives_503(monkeypatch):
-    app, thawed = create_app(Settings.model_construct()), threading.Event()
+    app, thawed = keyless_app(), threading.Event()
     monkeypatch.setattr(context, "_QUERY_TIMEOUT_SECONDS", 0.05)
     monkeypatch.setattr(app.state.runtime.store, "page", lambda *_: thawed.wait(60))
 
@@ -62,7 +68,7 @@ def test_a_frozen_database_gives_503(monkeypatch):
 
 
 def test_an_unforeseen_error_is_a_problem_that_names_only_the_request(monkeypatch):
-    app = create_app(Settings.model_construct())
+    app = keyless_app()
     monkeypatch.setattr(app.state.runtime.store, "page", lambda *_: {}["a secret"])
 
     response = request(app, "GET", "/v1/auctions")
@@ -72,7 +78,7 @@ def test_an_unforeseen_error_is_a_problem_that_names_only_the_request(monkeypatc
 
 
 def test_a_request_does_not_inherit_the_caller_of_an_earlier_one(monkeypatch):
-    app, seen = create_app(Settings.model_construct()), []
+    app, seen = keyless_app(), []
     monkeypatch.setattr(app.state.runtime, "require_ready", lambda: seen.append(caller.get()))
 
     earlier = caller.set("the last request's")

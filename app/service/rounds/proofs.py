@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from threading import Lock
+from threading import Condition
 from typing import Any
 
 from cachetools import LRUCache, cached
@@ -55,7 +55,7 @@ def _contents(evidence: Evidence, origin: Origin) -> tuple[bytes, ...]:
     return tuple(hashlib.sha256(part).digest() for part in parts)
 
 
-@cached(LRUCache(256), key=_contents, lock=Lock())
+@cached(LRUCache(256), key=_contents, condition=Condition())
 def _digest_of_record(evidence: Evidence, origin: Origin) -> str:
-    """It is remembered, since each bidder's award needs it."""
+    """It is worked out once, since all bidders ask for their awards at the close."""
     return record_digest(record_of(evidence, origin))
