@@ -31,7 +31,7 @@ class Deployment:
             self._settings["install"].copy_kernels()
             self.name += ", clean install"
         if worker_count:
-            postgres, redis = PostgresServer().start(), RedisServer().start()
+            postgres, redis = PostgresServer(durable=True).start(), RedisServer().start()
             stack.callback(postgres.remove)
             stack.callback(redis.stop)
             self._settings |= {

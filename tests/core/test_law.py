@@ -67,6 +67,7 @@ def test_the_schedule_is_the_first_optimum_of_the_range(kind, name):
             assert works == best, seed
 
 
+@pytest.mark.slow
 @every_case
 def test_a_curve_is_the_work_that_the_range_gives_at_each_bid(kind, name):
     for seed in SEEDS:
@@ -88,6 +89,7 @@ def test_a_curve_is_the_work_that_the_range_gives_at_each_bid(kind, name):
         assert curve[-1].work == 0
 
 
+@pytest.mark.slow
 @every_case
 def test_work_never_rises_with_the_bid_and_no_lie_pays(kind, name):
     for seed in SEEDS:
@@ -117,6 +119,7 @@ def test_work_never_rises_with_the_bid_and_no_lie_pays(kind, name):
             assert gain <= 1e-14 * max(award.payment, honest.payment, cost * award.work), seed
 
 
+@pytest.mark.slow
 @every_case
 def test_the_bound_and_the_proven_ratio_hold_against_brute_force(kind, name):
     for seed in SEEDS:

@@ -98,6 +98,7 @@ def require_true_certificate(auction, topology, seed):
         assert gap <= (1 + auction.options.epsilon) * room, seed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", OBJECTIVES)
 @pytest.mark.parametrize(
     ("engine", "epsilon", "shapes"),

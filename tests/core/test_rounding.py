@@ -29,6 +29,7 @@ def draw_sizes(rng):
     return [rng.choice([10**19, 10**20]) + 1, rng.randint(1, 160), *small]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["exact", "lattice"])
 @pytest.mark.parametrize("name", ["makespan", "cover", "p=2", "convex"])
 def test_the_true_optimum_beats_no_bound_or_ratio_and_nobody_loses(engine, name):

@@ -14,6 +14,7 @@ from tests.support.auctions import auction
 DEFAULTS = Intake(Settings.model_construct())
 
 
+@pytest.mark.slow
 def test_the_default_limits_admit_200_000_jobs_and_1_000_bidders():
     body = auction([1] * 200_000, [1] * 1_000)
     for job in body["jobs"]:

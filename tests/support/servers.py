@@ -77,7 +77,10 @@ class RedisServer:
 
 
 class PostgresServer:
-    def __init__(self):
+    """Unless `durable`, it never waits for the disk, which only a crash of the machine shows."""
+
+    def __init__(self, *, durable=False):
+        self._durability = [] if durable else ["-F"]
         initdb = require_binary("initdb", "/usr/lib/postgresql/*/bin/initdb")
         self._binaries = Path(initdb).resolve().parent
         self.folder = tempfile.mkdtemp(prefix="truespan-postgres-")
@@ -91,7 +94,7 @@ class PostgresServer:
         assert self._spawn("initdb", *options, "--no-sync").wait() == 0, "initdb failed"
 
     def start(self):
-        options = ["-h", "127.0.0.1", "-p", str(self.port), "-k", self.folder]
+        options = ["-h", "127.0.0.1", "-p", str(self.port), "-k", self.folder, *self._durability]
         self._process = self._spawn("postgres", *options)
         wait_until(lambda: _accepts(self._process, self._url("postgres")), "PostgreSQL to start")
         return self

@@ -47,6 +47,7 @@ def test_the_bound_and_the_proven_ratio_hold_against_brute_force(kind):
         assert result.proven_ratio == 1 or kind != "exact"
 
 
+@pytest.mark.slow
 @every_range
 def test_a_payment_is_what_the_others_would_cost_more_at_the_cap(kind):
     for seed in SEEDS:
@@ -62,6 +63,7 @@ def test_a_payment_is_what_the_others_would_cost_more_at_the_cap(kind):
             assert shares[bidder].payment == float(auction.bids[bidder] * work + area), seed
 
 
+@pytest.mark.slow
 @every_range
 def test_a_curve_is_the_work_that_the_range_gives_at_each_bid(kind):
     for seed in SEEDS:
@@ -91,6 +93,7 @@ def test_asking_for_curves_changes_nothing_else(kind):
         assert solve(plain, topology=topology, threads=1) == replace(result, allocations=shares)
 
 
+@pytest.mark.slow
 @every_range
 def test_work_is_monotone_and_no_lie_about_price_or_capacity_pays(kind):
     hair = Fraction(1, 10**15)

@@ -105,6 +105,7 @@ def test_each_target_gets_its_best_source_on_bitsets_of_many_words(specs, mirror
         assert found.tolist() == expected.tolist()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("most_cells", [1024, 4])
 @pytest.mark.parametrize("shape", SHAPES)
 def test_the_winner_and_its_curves_are_those_of_a_plain_program(shape, most_cells, monkeypatch):

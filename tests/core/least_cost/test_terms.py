@@ -166,6 +166,7 @@ def test_no_planted_schedule_beats_the_bound(kind):
         assert solve(auction).bound <= planted * (1 + 1e-15), seed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("jobs", "bidders", "gap"), [(50, 20, 0.01), (1000, 50, 0.002)])
 @pytest.mark.parametrize("kind", ["uniform", "skewed"])
 def test_the_default_plan_leaves_a_small_gap(kind, jobs, bidders, gap):
