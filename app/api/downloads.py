@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 from weakref import WeakValueDictionary
 
-import orjson
 from fastapi import APIRouter, Response
 
 from app.api.auctions import AuctionId
@@ -17,15 +16,17 @@ from app.infra.runtime import Runtime
 from app.service.errors import ConflictError, NotFoundError
 from app.service.exports import tables
 from app.service.exports.csv_files import csv_file
+from app.service.exports.table import Table
 from app.service.exports.workbooks import xlsx_file
 from app.service.ports import Evidence
 from app.service.rounds.lifecycle import Rounds, awarding_auction
 from app.service.rounds.ports import Seat
 from app.service.schemas import AuctionRequest, load_json, validate
+from app.service.stored_result import StoredResult, allocation_of
 
 router = APIRouter(prefix="/v1")
 
-_Tabulate: TypeAlias = Callable[[AuctionRequest, dict[str, Any]], list[tables.Table]]
+_Tabulate: TypeAlias = Callable[[AuctionRequest, dict[str, Any]], list[Table]]
 """Makes a file's tables from an auction's request and result. A CSV file holds the first."""
 
 _MEDIA_TYPES = {
@@ -92,11 +93,8 @@ async def get_own_jobs_xlsx(service: Service, rounds: RoundService, seat: Bidder
 
 
 async def _own_award(service: Runtime, rounds: Rounds, seat: Seat, ending: str) -> Response:
-    def tabulate(request: AuctionRequest, result: dict[str, Any]) -> list[tables.Table]:
-        for allocation in result["allocations"]:
-            if allocation["bidder"] == seat.bidder:
-                return tables.own_award(request, allocation)
-        raise NotFoundError("placed no bid, and so has no award", "bidder")
+    def tabulate(request: AuctionRequest, result: dict[str, Any]) -> list[Table]:
+        return tables.own_award(request, allocation_of(seat.bidder, result))
 
     ended = await query(rounds.get, seat.round_id)
     name = f"jobs-{ended.id}.{ending}"
@@ -120,7 +118,7 @@ def _begin_file(
     parsed = _downloading.get(auction_id)
     if parsed is None:
         request = validate(AuctionRequest, load_json(evidence.request))
-        parsed = _downloading[auction_id] = _Parsed(request, orjson.loads(evidence.result))
+        parsed = _downloading[auction_id] = _Parsed(request, StoredResult(evidence.result).fields)
     made = tabulate(parsed.request, parsed.result)
     return _holding(parsed, csv_file(made[0]) if ending == "csv" else xlsx_file(made))
 

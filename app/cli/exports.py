@@ -13,6 +13,7 @@ from app.cli.terminal import CommandError, show
 from app.core import InputError
 from app.service.exports import tables
 from app.service.exports.csv_files import csv_file, csv_text
+from app.service.exports.table import Table
 from app.service.exports.workbooks import xlsx_file
 from app.service.readers import printable
 from app.service.records.format import Record
@@ -69,5 +70,5 @@ class Exports:
             else:
                 typer.echo(text.encode(), nl=False)
 
-    def _awards(self) -> tables.Table:
+    def _awards(self) -> Table:
         return tables.awards(self.request, self.result, reasons=self.reasons)

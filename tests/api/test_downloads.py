@@ -120,3 +120,48 @@ def test_a_huge_file_is_streamed_and_given_up_when_its_client_leaves(server):
         return [line["status"] for line in server.log_lines() if "leaves" in line.values()]
 
     assert wait_until(logged, "the request to end") == [499]
+
+
+def test_a_tender_s_files_carry_its_categories_details_and_certificate(client):
+    # North takes `manual` for 18 and south `label` for 10. Without them the value is 24 and 22,
+    # and each time `poster` adds 5 at the reserve.
+    jobs = [
+        {"id": "manual", "size": 6, "category": "German", "details": {"=due": "May", "size": "A4"}},
+        {"id": "label", "size": 2, "category": "French", "details": {"note": "+1"}},
+        {"id": "poster", "size": 1},
+    ]
+    terms = {"objective": {"kind": "best_value"}, "reserve_cost": 5, "reserve_costs": {"French": 5}}
+    terms["bidder_terms"] = {"north": {"handicap": 1, "categories": ["German"]}}
+    sealed = Round(client, jobs=jobs, **terms)
+    assert sealed.bid("north", prices={"German": 2}).is_success
+    assert sealed.bid("south", prices={"German": 3, "French": 1}, fixed_fee=4).is_success
+    path = sealed.close().headers["Location"]
+
+    header, *awards = rows_of(client.get(f"{path}/awards.csv"))
+    assert header[-2:] == ["value_without", "max_gain"]
+    assert [[row[0], row[1], *map(float, (row[5], *row[-2:]))] for row in awards] == [
+        ["north", "", 18, 29, 0],
+        ["south", "", 10, 27, 0],
+    ]
+    assert rows_of(client.get(f"{path}/schedule.csv")) == [
+        ["id", "size", "bidder", "unassigned_reason", "category", "'=due", "details.size", "note"],
+        ["manual", "6", "north", "", "German", "May", "A4", ""],
+        ["label", "2", "south", "", "French", "", "", "'+1"],
+        ["poster", "1", "", "nobody prices its category", "", "", "", ""],
+    ]
+    summary = sheets_of(client.get(f"{path}/result.xlsx"))["Summary"]
+    assert summary[-5:] == [
+        ["max_gain", 0],
+        ["reserve_costs[French]", 5],
+        ["bidder_terms[north].handicap", 1],
+        ["bidder_terms[north].categories", "German"],
+        ["unassigned", "poster"],
+    ]
+
+    own = sheets_of(sealed.as_bidder("south", "GET", "/award/jobs.xlsx"))
+    assert own["Jobs"] == [
+        ["id", "size", "category", "=due", "details.size", "note"],
+        ["label", 2, "French", None, None, "+1"],
+    ]
+    facts = {"bidder": "south", "job_count": 1, "work": 2, "load": 6, "payment": 10, "max_gain": 0}
+    assert dict(own["Summary"][1:]) == facts

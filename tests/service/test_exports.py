@@ -4,14 +4,20 @@ import csv
 import io
 import tracemalloc
 from itertools import islice
+from typing import get_args
 
 import openpyxl
 import pytest
 
 from app.core import TooLargeError
+from app.core.result import UnassignedReason
 from app.service.exports.csv_files import csv_file
-from app.service.exports.tables import Table
+from app.service.exports.job_columns import job_table
+from app.service.exports.table import Table
+from app.service.exports.tables import schedule
 from app.service.exports.workbooks import xlsx_file
+from app.service.schemas import AuctionRequest, Job
+from tests.support.auctions import auction
 
 MEGABYTE = 2**20
 
@@ -95,3 +101,21 @@ def test_an_id_that_fits_is_not_cut_for_the_escapes_of_the_format():
 def test_a_table_that_no_sheet_holds_is_refused_before_any_chunk():
     with pytest.raises(TooLargeError, match="download CSV"):
         xlsx_file([Table("Jobs", ("id",), [("job",)] * 2**20)])
+
+
+def test_details_with_ever_new_names_do_not_square_the_file():
+    jobs = [Job(id=f"job{at}", size=1, details={f"name{at}": f"text{at}"}) for at in range(500)]
+    table = job_table("Jobs", jobs, jobs, {})
+    rows = [[cell for cell in row if cell] for row in table.rows]
+
+    assert table.header[-2:] == ["name99", "other_details"]
+    assert rows[99:101] == [["job99", 1, "text99"], ["job100", 1, "name100: text100"]]
+
+
+def test_every_reason_for_an_unassigned_job_has_its_words():
+    codes = get_args(UnassignedReason)
+    request = AuctionRequest.model_validate(auction([1] * len(codes)))
+    reasons = {job.id: code for job, code in zip(request.jobs, codes, strict=True)}
+    table = schedule(request, {"allocations": [], "unassigned_reasons": reasons})
+
+    assert len({row[3] for row in table.rows} - {None}) == len(codes)

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 from functools import lru_cache
 
-from app.service.exports.tables import Cell, Table
+from app.service.exports.table import Cell, Table
 from app.service.exports.text import CHUNK_CHARACTERS, without_controls
 
 # A spreadsheet that splits at semicolons or tabs starts a cell after them, quoted or not.

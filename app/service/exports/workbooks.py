@@ -14,7 +14,7 @@ from xml.sax.saxutils import escape, quoteattr
 
 from app.core import TooLargeError
 from app.service.currencies import DECIMALS
-from app.service.exports.tables import Cell, Table
+from app.service.exports.table import Cell, Table
 from app.service.exports.text import CHUNK_CHARACTERS, without_controls
 
 _MOST_ROWS = 1_048_576
