@@ -50,13 +50,13 @@ def parse_form(body: bytes, content_type: str) -> UploadedFile:
 
 
 def _add_hint(hints: dict[str, Any], field: str, text: str) -> None:
-    if field == "ignore_columns":
+    if field in ("ignore_columns", "keep_columns", "categories"):
         hints.setdefault(field, []).append(text)
     elif field in hints:
         raise InputError("body", "has a part twice; give each hint once")
     elif field in ("skip_rows", "last_row") and text.isascii() and text.isdigit():
         hints[field] = int(text)
-    elif field == "number_rows":
+    elif field in ("number_rows", "skip_unsized", "skip_unmatched"):
         hints[field] = _BOOLEANS.get(text.lower(), text)
     else:
         hints[field] = "\t" if (field, text) == ("delimiter", "tab") else text

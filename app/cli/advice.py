@@ -1,18 +1,28 @@
 """What a buyer should know about a result, and could set otherwise next time."""
 
 import math
+from collections import Counter
 from typing import Any
 
 from app.service.exports.tables import left_out
 from app.service.schemas import AuctionRequest
 
 _DEAR = 2
+_UNASSIGNED = {
+    "not_priced": "nobody prices the category. Next time, invite a bidder who does.",
+    "not_allowed": "those who price the category are barred. Next time, --allow one of them.",
+    "above_reserve": "every price is above the reserve. Next time, set a higher one.",
+    "too_large": "no bidder can take so much. Next time, split such jobs or allow more work.",
+    "no_room": "the bidders are full. Next time, allow more work each, or invite more of them.",
+    "max_winners": "no winner has room. Next time, raise --max-winners.",
+    "fee": "a further bidder's fee or minimum is too dear. Next time, set a higher reserve.",
+}
 
 
 def advice(request: AuctionRequest, result: dict[str, Any]) -> list[str]:
     """Whole sentences, each for a line of its own."""
     said = [_why_idle(request, result), _why_unassigned(result)]
-    is_capped = request.reserve_cost is not None or result.get("price_cap") is not None
+    is_capped = request.reserve_cost or request.reserve_costs or result.get("price_cap") is not None
     if not is_capped and result["total_payment"] > _DEAR * result["total_cost"]:
         winners = "--max-winners" if request.max_winners is None else "a lower --max-winners"
         said += [
@@ -24,10 +34,11 @@ def advice(request: AuctionRequest, result: dict[str, Any]) -> list[str]:
 
 
 def _why_idle(request: AuctionRequest, result: dict[str, Any]) -> str | None:
+    if request.objective.kind != "makespan":
+        return None
     excluded = left_out(request, result["allocations"])
-    admitted = [share for share in result["allocations"] if share["bidder"] not in excluded]
-    idle = sum(not share["jobs"] for share in admitted)
-    if request.objective.kind != "makespan" or not idle:
+    admitted = [award for award in result["allocations"] if award["bidder"] not in excluded]
+    if not (idle := sum(not award["jobs"] for award in admitted)):
         return None
     sizes = [job.size for job in request.jobs if job.size]
     cheapest = min(float(bid.exact_cost()) for bid in request.bids)
@@ -48,6 +59,12 @@ def _why_idle(request: AuctionRequest, result: dict[str, Any]) -> str | None:
 def _why_unassigned(result: dict[str, Any]) -> str | None:
     if not result.get("unassigned"):
         return None
+    if reasons := Counter(result.get("unassigned_reasons", {}).values()):
+        return "\n".join(
+            f"{count:,} {'job is' if count == 1 else 'jobs are'} unassigned: {_UNASSIGNED[reason]}"
+            for reason, count in reasons.most_common()
+            if reason in _UNASSIGNED  # A later service may know more.
+        )
     return (
         "Unassigned jobs found no room that was worth using at the reserve.\n"
         "Next time, allow a later deadline or a higher reserve, or admit more bidders."

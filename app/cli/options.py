@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any
@@ -15,6 +16,7 @@ class ObjectiveKind(StrEnum):
     lp_norm = "lp_norm"
     convex = "convex"
     least_cost = "least_cost"
+    best_value = "best_value"
 
 
 class Engine(StrEnum):
@@ -22,6 +24,7 @@ class Engine(StrEnum):
     exact = "exact"
     lattice = "lattice"
     ptas = "ptas"
+    certified = "certified"
 
 
 class Effort(StrEnum):
@@ -70,6 +73,11 @@ class AuctionOptions:
     work_unit: str | None = None
     deadline: str | None = None
     max_winners: int | None = None
+    time_unit: str | None = None
+    max_share: str | None = None
+    reserves: Sequence[str] = ()
+    handicaps: Sequence[str] = ()
+    allowed: Sequence[str] = ()
 
     def to_fields(self) -> dict[str, Any]:
         fields = {
@@ -84,10 +92,26 @@ class AuctionOptions:
             "description": self.description,
             "currency": self.currency and self.currency.upper(),
             "work_unit": self.work_unit,
+            "time_unit": self.time_unit,
+            "max_share": _number(self.max_share, "--max-share"),
+            "reserve_costs": _numbers_by_name(self.reserves, "--reserve", "CATEGORY=X") or None,
+            "bidder_terms": self._bidder_terms() or None,
         }
         return {name: value for name, value in fields.items() if value is not None}
 
+    def _bidder_terms(self) -> dict[str, dict[str, Any]]:
+        handicaps = _numbers_by_name(self.handicaps, "--handicap", "BIDDER=X")
+        terms: dict[str, dict[str, Any]] = {name: {"handicap": x} for name, x in handicaps.items()}
+        for pair in self.allowed:
+            bidder, _, category = (part.strip() for part in pair.partition("="))
+            if not (bidder and category):
+                raise CommandError(f'--allow: "{pair}" is not BIDDER=CATEGORY')
+            terms.setdefault(bidder, {}).setdefault("categories", []).append(category)
+        return terms
+
     def _objective(self) -> dict[str, Any] | None:
+        from app.core.families import family_of  # Not above, so that --help stays quick.
+
         for kind, option, given, example in (
             (ObjectiveKind.lp_norm, "--p", self.p, "2"),
             (ObjectiveKind.convex, "--points", self.points, "0:0,20:20,60:180"),
@@ -97,8 +121,8 @@ class AuctionOptions:
                     f"--objective {kind} and {option} go together; give both, as in "
                     f"--objective {kind} {option} {example}"
                 )
-        if self.deadline is not None and self.objective != ObjectiveKind.least_cost:
-            raise CommandError("--deadline needs --objective least_cost; give both")
+        if self.deadline is not None and not family_of(self.objective or "makespan").limits_work:
+            raise CommandError("--deadline needs --objective least_cost or best_value; give both")
         if self.objective is None:
             return None
         objective: dict[str, Any] = {"kind": self.objective.value}
@@ -109,6 +133,18 @@ class AuctionOptions:
         if self.deadline is not None:
             objective["deadline"] = _number(self.deadline, "--deadline")
         return objective
+
+
+def _numbers_by_name(pairs: Sequence[str], option: str, form: str) -> dict[str, Any]:
+    numbers: dict[str, Any] = {}
+    for pair in pairs:
+        name, _, number = (part.strip() for part in pair.rpartition("="))
+        if not name:
+            raise CommandError(f'{option}: "{pair}" is not {form}')
+        if name in numbers:
+            raise CommandError(f'{option}: "{name}" is given twice; keep one')
+        numbers[name] = _number(number, option)
+    return numbers
 
 
 def _point(pair: str) -> dict[str, Any]:

@@ -23,6 +23,7 @@ def _option(panel: str, metavar: str | None, text: str, *names: str, **more: Any
 
 
 _AUCTION, _LABELS, _OUTPUT = "The auction", "Labels and money", "Output"
+_TENDER = "For best_value"
 _JOBS, _BIDS, _BOTH = (f"Reading {files} (seldom needed)" for files in ("jobs", "bids", "both"))
 _ENCODING = "Of text that is not Unicode, such as cp1251."
 _DECIMAL = "The decimal mark: point or comma."
@@ -45,7 +46,8 @@ def run(
         Path | None,
         typer.Argument(
             metavar="[BIDS]",
-            help="Bidders with their prices. Without it, JOBS is a whole request in JSON.",
+            help="Bidders with their prices. Without it, JOBS is a whole request in JSON, or "
+            "under best_value a table of both.",
         ),
     ] = None,
     url: Annotated[
@@ -56,24 +58,29 @@ def run(
     ] = None,
     objective: Annotated[
         ObjectiveKind | None,
-        _option(_AUCTION, "KIND", "makespan (default), cover, lp_norm, convex or least_cost."),
+        _option(
+            _AUCTION,
+            "KIND",
+            "makespan (default), cover, lp_norm, convex, least_cost or best_value.",
+        ),
     ] = None,
     p: Annotated[str | None, _option(_AUCTION, "X", "The exponent of lp_norm.", "--p")] = None,
     points: Annotated[
         str | None, _option(_AUCTION, "LIST", "The convex f, as LOAD:COST,LOAD:COST,...")
     ] = None,
     deadline: Annotated[
-        str | None, _option(_AUCTION, "X", "For least_cost: a bidder takes at most speed x X.")
+        str | None, _option(_AUCTION, "X", "A bidder takes at most its speed x X.")
     ] = None,
     max_winners: Annotated[
         int | None,
-        _option(_AUCTION, "K", "Admit the K cheapest; the next caps the pay.", min=1),
+        _option(_AUCTION, "K", "At most K bidders get work.", min=1),
     ] = None,
     reserve_cost: Annotated[
         str | None, _option(_AUCTION, "X", "Bids above it get nothing. It caps the payments.")
     ] = None,
     engine: Annotated[
-        Engine | None, _option(_AUCTION, "NAME", "auto (default), exact, lattice or ptas.")
+        Engine | None,
+        _option(_AUCTION, "NAME", "auto (default), exact, lattice, ptas or certified."),
     ] = None,
     epsilon: Annotated[
         str | None, _option(_AUCTION, "X", "Demand a proven ratio of at most 1 + X.")
@@ -84,6 +91,41 @@ def run(
     curves: Annotated[
         bool | None, _option(_AUCTION, None, "Include each bidder's work curve.")
     ] = None,
+    max_share: Annotated[
+        str | None, _option(_TENDER, "X", "The most of the total size for one bidder, such as 0.4.")
+    ] = None,
+    reserve: Annotated[
+        list[str] | None, _option(_TENDER, "CATEGORY=X", "A category's reserve. May be repeated.")
+    ] = None,
+    reserves: Annotated[
+        Path | None, _option(_TENDER, "FILE", "A table of categories and their reserves.")
+    ] = None,
+    reserves_sheet: Annotated[str | None, _option(_TENDER, "NAME", "Its sheet.")] = None,
+    handicap: Annotated[
+        list[str] | None, _option(_TENDER, "BIDDER=X", "Count its cost X times. May be repeated.")
+    ] = None,
+    allow: Annotated[
+        list[str] | None,
+        _option(_TENDER, "BIDDER=CATEGORY", "It may win only what is allowed. May be repeated."),
+    ] = None,
+    category_column: Annotated[
+        str | None, _option(_TENDER, "NAME", "The jobs' column of categories.")
+    ] = None,
+    reserve_column: Annotated[
+        str | None, _option(_TENDER, "NAME", "The jobs' column of reserves per unit.")
+    ] = None,
+    bids_category_column: Annotated[
+        str | None, _option(_TENDER, "NAME", "The bids' column of categories.")
+    ] = None,
+    fee_column: Annotated[
+        str | None, _option(_TENDER, "NAME", "The bids' column of fixed fees.")
+    ] = None,
+    minimum_column: Annotated[
+        str | None, _option(_TENDER, "NAME", "The bids' column of minimum charges.")
+    ] = None,
+    skip_unmatched: Annotated[
+        bool, _option(_TENDER, None, "Leave out prices that match no job.", "--skip-unmatched")
+    ] = False,
     title: Annotated[str | None, _option(_LABELS, "TEXT", "A name for the auction.")] = None,
     description: Annotated[str | None, _option(_LABELS, "TEXT", "What is to be done.")] = None,
     currency: Annotated[
@@ -91,6 +133,9 @@ def run(
     ] = None,
     work_unit: Annotated[
         str | None, _option(_LABELS, "TEXT", "What a size counts, such as frame.")
+    ] = None,
+    time_unit: Annotated[
+        str | None, _option(_LABELS, "TEXT", "What the deadline counts, such as day.")
     ] = None,
     print_json: Annotated[
         bool, _option(_OUTPUT, None, "Print the result as JSON.", "--json")
@@ -117,9 +162,18 @@ def run(
     quantity: Annotated[
         Quantity | None, _option(_JOBS, "HOW", "split into jobs, multiply the size, or ignore.")
     ] = None,
+    quantity_column: Annotated[
+        str | None, _option(_JOBS, "NAME", "The column of quantities.")
+    ] = None,
+    keep_column: Annotated[
+        list[str] | None, _option(_JOBS, "NAME", "A column for the jobs' details. May be repeated.")
+    ] = None,
+    skip_unsized: Annotated[
+        bool, _option(_JOBS, None, "Leave out the rows without a size.", "--skip-unsized")
+    ] = False,
     duration_unit: Annotated[
         DurationUnit | None,
-        _option(_JOBS, "UNIT", "Count 1:30:00 in seconds (default), minutes or hours."),
+        _option(_JOBS, "UNIT", "Count times in seconds, minutes or hours."),
     ] = None,
     jobs_sheet: Annotated[str | None, _option(_JOBS, "NAME", _SHEET)] = None,
     jobs_ignore: Annotated[list[str] | None, _option(_JOBS, "NAME", _IGNORE)] = None,
@@ -166,17 +220,30 @@ def run(
             work_unit,
             deadline,
             max_winners,
+            time_unit,
+            max_share,
+            reserve or (),
+            handicap or (),
+            allow or (),
         ).to_fields()
         outputs = outcome.Outputs(print_json, print_csv, output, schedule, record)
-        outputs.check([jobs, bids or jobs])
-        if bids is None:
-            request = requests.from_json(jobs, jobs_encoding or encoding, options)
+        outputs.check([jobs, bids or jobs, reserves or jobs])
+        for_all: dict[str, Any] = {"encoding": encoding, "decimal": decimal, "delimiter": delimiter}
+        reserve_hints = for_all | {"sheet": reserves_sheet, "skip_unmatched": skip_unmatched}
+        reserve_file = requests.TableFile(reserves, reserve_hints) if reserves else None
+        if bids is None and not requests.is_tabulation(jobs, options):
+            request = requests.from_json(jobs, jobs_encoding or encoding, options, reserve_file)
         else:
             job_hints = {
                 "id_column": id_column,
                 "value_column": size_column,
                 "number_rows": number_jobs,
                 "quantity": quantity,
+                "quantity_column": quantity_column,
+                "category_column": category_column,
+                "reserve_column": reserve_column,
+                "keep_columns": keep_column,
+                "skip_unsized": skip_unsized,
                 "duration_unit": duration_unit,
                 "sheet": jobs_sheet,
                 "ignore_columns": jobs_ignore,
@@ -192,6 +259,10 @@ def run(
                 "value_column": cost_column,
                 "speed_column": speed_column,
                 "capacity_column": capacity_column,
+                "category_column": bids_category_column,
+                "fee_column": fee_column,
+                "minimum_column": minimum_column,
+                "skip_unmatched": skip_unmatched,
                 "duration_unit": duration_unit,
                 "sheet": bids_sheet,
                 "ignore_columns": bids_ignore,
@@ -203,7 +274,10 @@ def run(
                 "delimiter": bids_delimiter or delimiter,
             }
             request = requests.from_files(
-                requests.TableFile(jobs, job_hints), requests.TableFile(bids, bid_hints), options
+                requests.TableFile(jobs, job_hints),
+                requests.TableFile(bids or jobs, bid_hints),
+                options,
+                reserve_file,
             )
         if url is None:
             outcome.run_here(request, outputs, quiet)

@@ -7,6 +7,7 @@ import subprocess
 import pytest
 
 from tests.support.processes import require_binary
+from tests.support.rounds import Round
 from tests.support.workbooks import workbook
 
 RUSSIAN = "задача"
@@ -111,3 +112,53 @@ def test_a_preview_shows_a_file_that_cannot_be_read_yet(client):
     assert (shown["header"], shown["rows"]) == (["What", "Much"], [["a", "5"]])
     read = upload(client, "jobs", data, sheet="April", value_column="#2").json()
     assert read["jobs"] == [{"id": "a", "size": 5}]
+
+
+def test_a_tender_is_read_jobs_first_and_then_runs(client):
+    items = b"Item,Quantity,Unit,Budget,Site\npaint,100,m2,4,North\nsigns,10,ea,60,South\n"
+    hints = {"objective": "best_value", "reserve_column": "Budget", "keep_columns": ["Site"]}
+    jobs = upload(client, "jobs", items, **hints).json()
+    assert jobs["jobs"][0] == {"id": "paint", "size": 100, "details": {"Site": "North"}}
+    assert jobs["category_units"] == {"paint": "m2", "signs": "each"}
+    known = {name: jobs[name] for name in ("categories", "category_units")}
+    matrix = b"Supplier,Paint,Signs\nAlpha,2,50\nBeta,3,30\n"
+    bids = upload(client, "bids", matrix, objective="best_value", **known).json()
+    request = {name: (jobs | bids)[name] for name in ("jobs", "bids", "reserve_costs")}
+    request["objective"] = {"kind": "best_value"}
+    ran = client.post("/v1/auctions", json=request, headers={"Prefer": "wait=120"}).json()
+    assert ran["result"]["objective_value"] == 500
+
+
+def test_bids_are_converted_to_the_unit_of_the_jobs(client):
+    unit = upload(client, "jobs", b"test,time (s)\na,90\n").json()["reading"]["unit"]
+    read = upload(client, "bids", b"Runner,Price per minute\nn,6\n", work_unit=unit).json()
+    assert read["bids"] == [{"bidder": "n", "cost": 0.1}]
+
+
+def test_a_reading_larger_than_a_request_is_refused(client):
+    data = b"id,size,qty\n" + b"x" * 9000 + b",1,200000\n"
+    refused = upload(client, "jobs", data, quantity="split")
+    assert refused.status_code == 422
+    assert "more than a request may be" in refused.json()["detail"]
+
+
+def test_a_bidder_uploads_its_own_sheet_with_its_token(client):
+    jobs = [{"id": "a", "size": 6, "category": "German"}, {"id": "b", "size": 2}]
+    terms = {"objective": {"kind": "best_value"}, "work_unit": "word", "currency": "EUR"}
+    sealed, other = Round(client, jobs=jobs, **terms), Round(client)
+
+    def send(text, to=sealed):
+        return to.as_bidder("north", "POST", "/bid/sheet", files={"file": ("mine.csv", text)})
+
+    sheet = "Category,Price per 100 words\ngerman,12\nb,\nFixed fee,5\nMinimum charge,40\n"
+    bid = send(sheet).json()["bid"]
+    assert bid == {"prices": {"German": 0.12}, "fixed_fee": 5, "minimum_charge": 40}
+    assert sealed.state()["bid_count"] == 0
+    assert sealed.bid("north", **bid).status_code == 200
+    assert send("Price\n2.5\n", other).json()["bid"] == {"cost": 2.5}
+
+    assert "matches no category" in send("Category,Price\nIrish,2\n").json()["detail"]
+    assert "use one currency" in send("Category,Price\nGerman,$2\n").json()["detail"]
+    assert "has 2 bidders" in send("Vendor,German\nnorth,2\nsouth,3\n").json()["detail"]
+    sealed.tokens = other.tokens
+    assert send(sheet).status_code == 401

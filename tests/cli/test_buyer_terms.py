@@ -1,10 +1,15 @@
-"""`least_cost` and `max_winners` on the command line, and what it advises for next time."""
+"""The buyer's terms on the command line, and what it advises for next time."""
 
 import json
+import re
 from pathlib import Path
+from typing import get_args
 
 import pytest
 
+from app.cli import advice
+from app.service.schemas import AuctionRequest
+from app.service.schemas.results import UnassignedReason
 from tests.support.installs import CHECKOUT
 
 JOBS = "id,size\nintro,6\nchase,5\ncredits,3\n"
@@ -90,3 +95,69 @@ def test_idle_bidders_are_explained_under_makespan_only(run, jobs, reason):
 def test_the_manual_shows_what_its_first_command_prints(truespan):
     printed = truespan("run jobs.csv bids.csv --reserve-cost 4").stdout
     assert f"{printed}```" in (CHECKOUT / "docs" / "cli.md").read_text()
+
+
+def test_the_manuals_other_commands_assign_every_job(truespan):
+    manual = (CHECKOUT / "docs" / "cli.md").read_text()
+    lines = re.findall(r"^truespan (run .*)", manual, re.MULTILINE)
+    assert len(lines) == 3
+    for line in lines:
+        result = json.loads(truespan(f"{line.replace('examples/', '')} --json").stdout)
+        assert not result.get("unassigned")
+
+
+def test_a_tender_from_files_pays_what_was_worked_out_by_hand(run):
+    """The value is 18, and would be 24 without north and 22 without south."""
+    jobs = "Doc,Category,Pages\nmanual,German,6\nlabel,French,2\n"
+    bids = "Agency,German,French,Fixed fee\nnorth,2,no bid,\nsouth,3,1,4\n"
+    result = json.loads(run(bids, "--objective best_value --reserve-cost 5 --json", jobs).stdout)
+    assert result["objective_value"] == 18
+    assert [award["payment"] for award in result["allocations"]] == [18, 10]
+
+
+def test_the_terms_of_best_value_reach_the_request_as_the_files_spell_them(truespan):
+    Path("t.csv").write_text("Item,Qty,Budget,Alpha,Beta\npaint,6,9,2,3\ntar,6,9,3,2\nsand,1,9,1,1")
+    Path("r.csv").write_text("category,reserve\nTar,8\nsand,8\n")
+    truespan(
+        "run t.csv --objective best_value --reserve-column Budget --reserves r.csv "
+        "--reserve SAND=7 --handicap alpha=1.05 --allow alpha=Paint --allow alpha=sand "
+        "--max-share 0.6 --time-unit day --keep-column Qty --record r.json --json"
+    )
+    request = json.loads(Path("r.json").read_text())["request"]
+    assert request["reserve_costs"] == {"paint": 9, "tar": 8, "sand": 7}
+    assert request["bidder_terms"] == {"Alpha": {"handicap": 1.05, "categories": ["paint", "sand"]}}
+    assert (request["max_share"], request["time_unit"]) == (0.6, "day")
+    assert request["jobs"][0] == {"id": "paint", "size": 6, "details": {"Qty": "6"}}
+
+    Path("whole.json").write_text(json.dumps(request))
+    truespan("run whole.json --reserve Tar=6 --handicap beta=1.1 --record again.json --json")
+    again = json.loads(Path("again.json").read_text())["request"]
+    assert again["reserve_costs"] == {"paint": 9, "tar": 6, "sand": 7}
+    assert again["bidder_terms"] == request["bidder_terms"] | {"Beta": {"handicap": 1.1}}
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("--objective best_value --reserve intro", '--reserve: "intro" is not CATEGORY=X'),
+        ("--objective best_value --handicap north=1 --handicap north=2", "is given twice"),
+        ("--objective best_value --allow north", "is not BIDDER=CATEGORY"),
+        ("--objective best_value --reserve-cost 5 --handicap nroth=1.1", "nroth"),
+        ("--max-share 0.5", "best_value"),
+        ("--reserves jobs.csv", "best_value"),
+        ("--category-column id", "best_value"),
+    ],
+)
+def test_bad_terms_of_best_value(run, options, message):
+    said = run("bidder,cost\nnorth,2\nsouth,3\n", options, exit_code=2).stderr
+    assert message in said.splitlines()[-1]
+
+
+def test_each_reason_for_an_unassigned_job_has_its_advice(run):
+    options = "--objective best_value --reserve-cost 5 --json --record r.json"
+    run("Item,north\nintro,9\nchase,2\n", options)
+    record = json.loads(Path("r.json").read_text())
+    [said] = advice.advice(AuctionRequest.model_validate(record["request"]), record["result"])
+    assert "1 job is unassigned: every price is above the reserve." in said
+    assert "1 job is unassigned: nobody prices the category." in said
+    assert advice._UNASSIGNED.keys() == set(get_args(UnassignedReason))

@@ -41,6 +41,7 @@ def numbers_after(truespan, jobs, bids, named, value):
         ("Job,Hours\na,5\nb,7\nTotal,13", "--jobs-totals drop", "", [5, 7]),
         ("id;size\na;1.234", "--jobs-decimal point", "", [1.234]),
         ("id,size\na,5\na,7", "--number-jobs", "", [5, 7]),
+        ("Issue,Estimate\na,5\nb,\nc,TBD\nd,7", "--skip-unsized", "", [5, 7]),
         ("What,Much\na,5", "--size-column", "Much", [5]),
         ("Job,Hours,Minutes\na,1,60", "--size-column", "Minutes", [60]),
         ("  5 a.txt\n  7 b.txt\n 12 total", "--size-column", "'#1'", [5, 7]),
@@ -68,8 +69,42 @@ def test_remedies_for_bids(truespan, text, named, value):
     assert numbers_after(truespan, JOBS, text, named, value) == ([5], [2, 3])
 
 
-def test_durations_are_never_priced_by_the_second_at_an_hourly_rate(truespan):
-    files = "Job,Duration\na,1:30:00", "Vendor,Hourly rate\nnorth,2"
-    assert numbers_after(truespan, *files, "--duration-unit hours", "") == ([1.5], [2])
-    Path("b").write_text(BIDS)
-    assert "give --duration-unit hours" in truespan("run j b --work-unit hour", exit_code=2).stderr
+def request_of(truespan, jobs, bids, options=""):
+    Path("j").write_text(jobs)
+    Path("b").write_text(bids)
+    return json.loads(truespan(f"run j b {options}").stdout)
+
+
+@pytest.mark.parametrize(
+    ("bids", "options", "size", "cost"),
+    [
+        ("Vendor,Hourly rate\nnorth,2", "", 1.5, 2),
+        ("Vendor,Hourly rate\nnorth,120", "--duration-unit minutes", 90, 2),
+        (BIDS, "--work-unit hour", 1.5, 2),
+        (BIDS, "--duration-unit minutes", 90, 2),
+    ],
+)
+@pytest.mark.parametrize("jobs", ["Job,Duration\na,1:30:00", "Job,Time (s)\na,5400"])
+def test_times_are_counted_in_the_unit_that_is_priced(truespan, jobs, bids, options, size, cost):
+    request = request_of(truespan, jobs, bids, options)
+    assert (request["jobs"][0]["size"], request["bids"][0]["cost"]) == (size, cost)
+
+
+@pytest.mark.parametrize(
+    ("jobs", "bids", "named", "value"),
+    [
+        ("id,size,Stock\na,5,matt", "Shop,Paper,Rate\nn,matt,2", "--category-column Stock", ""),
+        (JOBS, "Shop,Item,Rate\nn,a,2\nn,z,3", "--skip-unmatched", ""),
+        (JOBS, "Shop,Products,Rate\nn,ink,2", "--bids-ignore Products", ""),
+        (JOBS, "Shop,Rate,Fee\nn,2,9", "--fee-column", "Fee"),
+        (JOBS, "Shop,Rate,Minimum order\nn,2,9", "--minimum-column", "'#3'"),
+        (JOBS, "Item,Qty,Vendor,Quote\na,5,n,2", "--cost-column Quote", ""),
+    ],
+)
+def test_remedies_for_tenders(truespan, jobs, bids, named, value):
+    Path("j").write_text(jobs)
+    Path("b").write_text(bids)
+    line = "run j b --objective best_value --reserve-cost 9"
+    assert f"give {named}" in truespan(line, exit_code=2).stderr.splitlines()[-1]
+    [bid] = json.loads(truespan(f"{line} {named} {value}").stdout)["bids"]
+    assert [*(bid.get("prices") or {"all": bid["cost"]}).values()] == [2]

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from app import core
-from app.cli import terminal
+from app.cli import disk, terminal
 from tests.support.processes import wait_until
 
 BOTH = "run jobs.csv bids.csv"
@@ -130,8 +130,8 @@ def test_what_was_read_is_always_shown(truespan):
     assert truespan("run j.csv b.csv --json --quiet").stderr.splitlines()[1:] == [
         'truespan: j.csv: 2 jobs of total size 12; id from "Shot", size from "Frames"; '
         'ignored "Artist"',
-        'truespan: b.csv: 2 bids with costs from 2 to 3; bidder from "Contractor Name", '
-        'cost from "Quote"; ignored no column',
+        "truespan: b.csv: 2 bids with costs from 2 to 3 per frame; "
+        'bidder from "Contractor Name", cost from "Quote"; ignored no column',
     ]
 
 
@@ -205,13 +205,14 @@ def test_bad_input_exits_2_with_its_cause_on_the_last_line(truespan, line, messa
 
 
 def test_a_failed_save_keeps_the_old_file_and_still_prints_the_result(truespan, pair, monkeypatch):
-    def fill_the_disk(path, content):
-        path.write_text("half")
+    def fill_the_disk():
+        yield b"half"
         raise OSError(28, "No space left on device")
 
     Path("awards.csv").write_text("earlier")
     before = set(os.listdir())
-    monkeypatch.setattr(Path, "write_bytes", fill_the_disk)
+    save = disk.save
+    monkeypatch.setattr(disk, "save", lambda path, _, **how: save(path, fill_the_disk(), **how))
     done = truespan(f"{pair} -o awards.csv", exit_code=1)
     assert "awards.csv: cannot be written (No space left on device)" in done.stderr
     assert "29.32" in done.stdout

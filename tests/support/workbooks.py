@@ -42,3 +42,14 @@ def styled(cells, **style):
                 setattr(book.active[cell], name, value)
 
     return edit
+
+
+def with_shared_text(text, count):
+    """A workbook of so many jobs, whose ids all refer to one shared text."""
+    rows = '<row><c t="s"><v>0</v></c><c><v>1</v></c></row>' * count
+    link = '<Relationship Id="s" Type="/sharedStrings" Target="texts.xml"/></Relationships>'
+    data = edited(workbook(Sheet=[("id", "size")]), "</sheetData>", rows + "</sheetData>")
+    saved = io.BytesIO(edited(data, "</Relationships>", link))
+    with zipfile.ZipFile(saved, "a", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/texts.xml", f"<sst><si><t>{text}</t></si></sst>")
+    return saved.getvalue()

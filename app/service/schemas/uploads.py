@@ -4,8 +4,9 @@ from typing import Annotated, Literal
 
 from pydantic import ConfigDict, Field, StringConstraints
 
-from app.service.schemas.fields import Id, Reply, Strict
-from app.service.schemas.requests import Bid, Job
+from app.service.schemas.fields import Id, Number, Reply, Strict, absent_if_none
+from app.service.schemas.labels import Currency
+from app.service.schemas.requests import Bid, Job, Price
 
 _Name = Annotated[Id, StringConstraints(max_length=1000)]
 
@@ -27,6 +28,18 @@ class FileHints(Strict):
     """The column of sizes or costs."""
     capacity_column: _Name | None = None
     speed_column: _Name | None = None
+    quantity_column: _Name | None = None
+    """The jobs' column of quantities. `quantity` says what they mean."""
+    category_column: _Name | None = None
+    """For `best_value`: the column of categories, in a file of jobs or of bids."""
+    reserve_column: _Name | None = None
+    """For `best_value`: the jobs' column of reserves per unit."""
+    fee_column: _Name | None = None
+    """For `best_value`: the bids' column of fixed fees."""
+    minimum_column: _Name | None = None
+    """For `best_value`: the bids' column of minimum charges."""
+    keep_columns: Annotated[list[_Name], Field(max_length=50)] | None = None
+    """The columns to put into each job's `details`, which bidders see."""
     ignore_columns: Annotated[list[_Name], Field(max_length=100)] | None = None
     skip_rows: Annotated[int, Field(ge=0, le=1_000_000)] | None = None
     """How many rows at the top to pass over. 0 says that none of them is a count."""
@@ -34,14 +47,33 @@ class FileHints(Strict):
     """The number of the last row to read."""
     number_rows: bool = False
     """Name the rows by their place, and read no ids."""
+    skip_unsized: bool = False
+    """Leave out the jobs that have no size, and count them in a note."""
+    skip_unmatched: bool = False
+    """Leave out the prices for names that are not among `categories`."""
     totals: Literal["keep", "drop"] | None = None
     """Whether to keep or drop the rows that look like totals."""
     quantity: Literal["split", "multiply", "ignore"] | None = None
     """Whether a row's quantity makes that many jobs, multiplies its size or means nothing."""
     duration_unit: Literal["seconds", "minutes", "hours"] | None = None
-    """What durations such as 1:30:00 are counted in. Seconds by default."""
+    """The unit to count times in. Durations such as 1:30:00 count in seconds by default."""
+    work_unit: _Name | None = None
+    """What the auction's sizes count, such as `word`. A file that states another unit is converted
+    or refused. For bids, give the `unit` of the jobs' reading."""
+    time_unit: _Name | None = None
+    """The deadline's unit. Speeds that state another are converted or refused."""
+    currency: Currency | None = None
+    """Prices that state another currency are refused."""
     objective: _Name | None = None
-    """The auction's kind of objective. Under `least_cost`, any column of speeds is read."""
+    """The auction's kind of objective, which decides what a bid may hold. Categories, tables of
+    prices and fees are read under `best_value` only."""
+    categories: list[Id] | None = None
+    """For bids under `best_value`: the `categories` of the jobs. Names are matched to them without
+    regard to case and spaces. Without them, every name is taken as it stands."""
+    category_units: dict[Id, _Name] | None = None
+    """For the same bids: the `category_units` of the jobs."""
+    bidder: _Name | None = None
+    """Under `best_value`: whose prices these are, if the file names no bidder."""
     wording: Literal["api", "console"] = "api"
     """Whether messages name these fields, or the console's controls."""
 
@@ -78,8 +110,10 @@ class Reading(Reply):
     count: int
     total: float | None
     """The sum of the sizes. Null for bids."""
+    unit: str | None = None
+    """What the sizes count or the costs are per, such as `words` or `1000 words`, if known."""
     time_unit: str | None
-    """The unit of time that the sizes are in, or that the costs are per, if the file says."""
+    """The same, if it is a unit of time."""
     has_durations: bool
     """Whether the sizes were written as durations, such as 1:30:00."""
     sheet: str | None
@@ -95,12 +129,25 @@ class JobTable(_Table):
     """The jobs in a file."""
 
     jobs: list[Job]
+    categories: list[str] | None = absent_if_none()
+    """Under `best_value`: each category, or the id of a job without one."""
+    category_units: dict[str, str] | None = absent_if_none()
+    """Under `best_value`: the unit of each category for which the file states one."""
+    reserve_costs: dict[str, Number] | None = absent_if_none()
+    """What `reserve_column` gives for each category."""
 
 
 class BidTable(_Table):
     """The bids in a file."""
 
     bids: list[Bid]
+
+
+class BidSheet(_Table):
+    """One bidder's own sheet."""
+
+    bid: Price
+    """As `PUT /v1/rounds/{id}/bid` takes it."""
 
 
 class TablePreview(Reply):

@@ -5,7 +5,8 @@ import pytest
 from openpyxl.styles import Alignment, Font
 
 from app.core import InputError
-from app.service.readers import archive, read_bids, read_jobs
+from app.service.readers import read_bids, read_jobs
+from app.service.readers.formats import archive
 from tests.support.workbooks import edited, styled, workbook
 
 ROWS = [("id", "size"), ("007", 42), ("Café", 1.125), (12, "3")]
@@ -58,6 +59,30 @@ def test_one_workbook_holds_both_tables():
     data = workbook(Notes=[("Read me",)], Offers=[("bidder", "speed"), ("a", 3)], Work=ROWS)
     assert jobs(data) == JOBS
     assert read_bids(data, "book.xlsx") == [{"bidder": "a", "speed": 3}]
+
+
+@pytest.mark.parametrize("other", [("Supplier", "Words per day"), ("Translator", "Hours")])
+def test_a_sheet_of_bidders_is_never_the_jobs(other):
+    sheets = {"Sheet1": [(*other, "Rate"), ("north", 9, 2)]}
+    assert sizes(workbook(**sheets, Sheet2=[("Document", "Word count"), ("a", 5)])) == [5]
+    with pytest.raises(InputError, match=r'sheet "Sheet2", row 1: .* --size-column'):
+        jobs(workbook(**sheets, Sheet2=[("Document", "Extent"), ("a", 5)]))
+
+
+def test_a_sheet_of_jobs_with_a_cost_is_not_the_bids():
+    data = workbook(A=[("Task", "Hours", "Cost"), ("a", 5, 9)], B=[("Vendor", "Rate"), ("n", 2)])
+    assert read_bids(data, "book.xlsx") == [{"bidder": "n", "cost": 2}]
+
+
+def test_rows_that_the_sheet_groups_are_its_outline():
+    rows = [("Task", "Hours"), ("a", 5), ("b", 7), ("Plan", 12), ("c", 1), ("d", 2), ("Build", 3)]
+
+    def group(book):
+        for first in (2, 5):
+            book.active.row_dimensions.group(first, first + 1)
+
+    assert sizes(workbook(group, Sheet=rows)) == [5, 7, 1, 2]
+    assert sizes(workbook(Sheet=rows)) == [5, 7, 12, 1, 2, 3]
 
 
 def test_two_sheets_that_fit_need_a_choice():

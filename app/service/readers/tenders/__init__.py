@@ -1,0 +1,1 @@
+"""What `best_value` adds: categories of jobs, tables of prices, fees and reserves."""
