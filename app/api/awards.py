@@ -11,6 +11,7 @@ from app.api.bodies import json_body, read_model
 from app.api.context import Service, compute, query
 from app.api.problems import problems
 from app.api.round_access import Bidder, RoundBuyer, RoundService
+from app.api.streaming import streamed
 from app.core import InputError
 from app.infra.runtime import Runtime
 from app.service.digests import stored_terms_digest
@@ -118,13 +119,11 @@ async def _explain(
     service: Runtime, owner: str, auction_id: str, bidder: str, prefer: str | None
 ) -> Response:
     evidence = await query(service.auctions.evidence, owner, auction_id)
-    case = await compute(len(evidence.request), Case.read, evidence, bidder)
+    case = await compute(evidence.size, Case.read, evidence, bidder)
     status, probed = await _probe(service, auction_id, case, prefer)
-    body = await compute(
-        len(evidence.request), lambda: case.explain(status, probed).model_dump_json()
-    )
-    is_pending = status in ("queued", "running")
-    return Response(body, 202 if is_pending else 200, media_type="application/json")
+    explained = await compute((probed or evidence).size, case.explain, status, probed)
+    code = 202 if status in ("queued", "running") else 200
+    return await streamed(explained.json_chunks(), "application/json", status=code)
 
 
 async def _probe(

@@ -11,7 +11,7 @@ from app.api.auctions import AuctionId
 from app.api.context import Service, compute, query
 from app.api.problems import problems
 from app.api.round_access import Bidder, RoundBuyer, RoundService
-from app.api.streaming import file_response
+from app.api.streaming import streamed
 from app.infra.runtime import Runtime
 from app.service.errors import ConflictError, NotFoundError
 from app.service.exports import tables
@@ -105,11 +105,11 @@ async def _download(
     service: Runtime, owner: str, auction_id: str, name: str, tabulate: _Tabulate
 ) -> Response:
     evidence = await query(service.auctions.evidence, owner, auction_id)
-    ending, size = name.rpartition(".")[2], len(evidence.request) + len(evidence.result)
-    chunks = await compute(size, _begin_file, auction_id, evidence, tabulate, ending)
+    ending = name.rpartition(".")[2]
+    chunks = await compute(evidence.size, _begin_file, auction_id, evidence, tabulate, ending)
     # The name holds only an id that was found in the database, and so no text of a user's.
     headers = {"Content-Disposition": f'attachment; filename="{name}"'}
-    return await file_response(chunks, _MEDIA_TYPES[ending], headers)
+    return await streamed(chunks, _MEDIA_TYPES[ending], headers)
 
 
 def _begin_file(

@@ -1,4 +1,4 @@
-"""Sends a file as it is made, a chunk at a time and no faster than its client reads."""
+"""Sends a body as it is made, a chunk at a time and no faster than its client reads."""
 
 import asyncio
 from collections.abc import AsyncIterator, Iterator
@@ -12,20 +12,23 @@ from app.api.context import compute
 from app.api.disconnects import AbandonedError
 
 
-async def file_response(
-    chunks: Iterator[bytes], media_type: str, headers: dict[str, str]
+async def streamed(
+    chunks: Iterator[bytes],
+    media_type: str,
+    headers: dict[str, str] | None = None,
+    status: int = 200,
 ) -> Response:
-    """A file of one chunk is sent with its length."""
+    """A body of one chunk is sent with its length."""
     first, second = await _next(chunks) or b"", await _next(chunks)
     if second is None:
-        return Response(first, headers=headers, media_type=media_type)
+        return Response(first, status, headers, media_type)
 
     async def all_chunks() -> AsyncIterator[bytes]:
         yield first + second
         while (chunk := await _next(chunks)) is not None:
             yield chunk
 
-    return _Stream(all_chunks(), headers=headers, media_type=media_type)
+    return _Stream(all_chunks(), status, headers, media_type)
 
 
 async def _next(chunks: Iterator[bytes]) -> bytes | None:

@@ -12,23 +12,23 @@ import hashlib
 import json
 import math
 from dataclasses import dataclass, field
-from itertools import accumulate
 from typing import Any, Protocol
 
+import numpy as np
 import orjson
+from numpy.typing import NDArray
 
 from app import core
 from app.core.families import family_of
-from app.core.in_range.market import payments_by_step
 from app.core.numbers import SMALLEST, exact
 from app.service.auctions import Auctions
-from app.service.errors import NotFoundError
+from app.service.explained_steps import Explained, explain_steps
 from app.service.intake import restore
 from app.service.json_text import to_json
 from app.service.ports import Evidence, Submission
-from app.service.schemas import Allocation, Bid, CurveStep, Status
-from app.service.schemas.explanations import ExplainedStep, Explanation
+from app.service.schemas import Allocation, Bid, Status
 from app.service.stored_plan import StoredPlan, is_same_range
+from app.service.stored_result import StoredResult, allocation_of
 
 _LEAST_BID = float(SMALLEST)
 # Fixed sentences, since a probe's own error may speak of rivals and their bids.
@@ -77,29 +77,7 @@ def probe_owner(auction_id: str) -> str:
 
 def award_in(result: bytes, bidder: str) -> Allocation:
     """The bidder's own allocation, and nothing else of the result."""
-    for allocation in orjson.loads(result)["allocations"]:
-        if allocation["bidder"] == bidder:
-            return Allocation.model_validate(allocation)
-    raise NotFoundError("placed no bid, and so has no award", "bidder")
-
-
-def explain_steps(curve: list[CurveStep], cost: float) -> list[ExplainedStep]:
-    """Pay each unit of work the bid at which it is lost, summing from the curve's end.
-
-    Profit is summed in the same way and not found by subtraction, so that rounding cannot put a
-    lie above the truth: each term is positive above `cost`, and negative below it.
-    """
-
-    def from_each_step(less: float) -> list[float]:
-        paid = list(payments_by_step((step.from_cost - less, step.work) for step in curve))
-        return list(accumulate(reversed(paid), initial=0.0))[::-1]
-
-    return [
-        ExplainedStep(**dict(step), payment=payment, profit=profit)
-        for step, payment, profit in zip(
-            curve, from_each_step(0.0), from_each_step(cost), strict=bool(curve)
-        )
-    ]
+    return Allocation.model_validate(allocation_of(bidder, orjson.loads(result)))
 
 
 @dataclass(frozen=True)
@@ -109,13 +87,15 @@ class Case:
     evidence: Evidence
     request: dict[str, Any] = field(repr=False)
     award: Allocation = field(repr=False)
+    """Without its curve."""
     cost: float = field(repr=False)
     is_within_reserve: bool = field(repr=False)
     """If not, a lower bid adds to the bidder count, and so would have had another plan."""
 
     @classmethod
     def read(cls, evidence: Evidence, bidder: str) -> "Case":
-        award, request = award_in(evidence.result, bidder), json.loads(evidence.request)
+        award = Allocation(**allocation_of(bidder, StoredResult(evidence.result).fields))
+        request = json.loads(evidence.request)
         own = next(bid for bid in request["bids"] if bid["bidder"] == bidder)
         cost, reserve = Bid(**own).exact_cost(), request.get("reserve_cost")
         is_within_reserve = reserve is None or cost <= exact(reserve, "reserve_cost")
@@ -143,19 +123,17 @@ class Case:
             body, auction, len(auction.jobs), len(bids), idempotency_key=self.key, plan=plan
         )
 
-    def explain(self, status: Status, probed: Evidence | None = None) -> Explanation:
+    def explain(self, status: Status, probed: Evidence | None = None) -> Explained:
         """The explanation, given the probe's status and, once that is done, its evidence."""
-        curve, reason = self.award.curve, None
+        curve, reason = StoredResult(self.evidence.result).curve(self.award.bidder), None
         if probed and self._is_like(probed):
             curve = self._whole_curve(probed)
             versions = {_plan_of(each).planner_version for each in (probed, self.evidence)}
             reason = None if self.is_within_reserve or len(versions) == 1 else _REPLANNED
         elif status not in ("queued", "running"):
             status, reason = "failed", _UPGRADED if probed else _FAILED
-        steps = explain_steps(curve or [], self.cost)
-        return Explanation(
-            bidder=self.award.bidder, cost=self.cost, status=status, reason=reason, steps=steps
-        )
+        steps = explain_steps(curve, self.cost)
+        return Explained(self.award.bidder, self.cost, status, reason, steps)
 
     def _plan_for(self, probe: core.Auction) -> StoredPlan | None:
         """The stored plan, or None if the probe has a bidder more and can get a plan for that."""
@@ -189,15 +167,15 @@ class Case:
         limit = max(cheapest * min(sizes) / (2 * math.fsum(sizes)), _LEAST_BID)
         return max(float(f"1e{math.floor(math.log10(limit))}"), _LEAST_BID)
 
-    def _whole_curve(self, probed: Evidence) -> list[CurveStep]:
+    def _whole_curve(self, probed: Evidence) -> NDArray[np.float64]:
         """The probe's curve, from the least valid bid if no lower one can win more."""
-        lowered = award_in(probed.result, self.award.bidder)
-        first, *rest = lowered.curve or []
-        unwon = {job["id"] for job in self.request["jobs"] if job["size"] > 0} - set(lowered.jobs)
+        lowered, bidder = StoredResult(probed.result), self.award.bidder
+        curve, won = lowered.curve(bidder), allocation_of(bidder, lowered.fields)["jobs"]
+        unwon = {job["id"] for job in self.request["jobs"] if job["size"] > 0} - set(won)
         # Under cover its load is the smallest, so it has the most that leaves each rival a job.
         if not unwon or self.request.get("objective") == {"kind": "cover"}:
-            first = CurveStep(from_cost=_LEAST_BID, work=first.work)
-        return [first, *rest]
+            curve[0, 0] = _LEAST_BID
+        return curve
 
     def _is_like(self, probed: Evidence) -> bool:
         """Whether the probe ran as the auction would have, had the bidder bid that low."""

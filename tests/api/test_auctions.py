@@ -171,3 +171,18 @@ def test_the_docs_load_nothing_from_another_host(client):
 
     assert "//" not in page
     assert client.get("/static-offline-docs/swagger-ui-bundle.js").status_code == 200
+
+
+def test_the_long_explanation_of_a_small_auction_is_streamed_whole(client):
+    # Powers of two give a bidder every work from 0 to 2**13 - 1, each at some bid.
+    body = auction([2**power for power in range(13)], [1, 1.5], engine="exact", reserve_cost=1e6)
+    state = run(client, body)
+    answer = client.post(
+        f"/v1/auctions/{state['id']}/explanation", json={"bidder": "bidder0"}, headers=PATIENT
+    )
+    steps, award = answer.json()["steps"], state["result"]["allocations"][0]
+
+    assert answer.headers["Transfer-Encoding"] == "chunked"
+    assert [step["work"] for step in steps] == list(reversed(range(2**13)))
+    best = max(steps, key=lambda step: step["profit"])
+    assert best["payment"] == pytest.approx(award["payment"])

@@ -13,7 +13,7 @@ from app import core
 from app.api import bodies, context
 from app.api.application import create_app
 from app.api.disconnects import AbandonedError, serve_while_wanted
-from app.api.streaming import file_response
+from app.api.streaming import streamed
 from app.api.threads import FairThreads, caller
 from app.service.settings import Settings
 from tests.support.auctions import ASYNC, auction, problem
@@ -115,7 +115,7 @@ def test_a_download_that_is_no_longer_read_is_given_up(monkeypatch):
         await asyncio.Event().wait()
 
     async def download():
-        response = await file_response(iter([b"a", b"b"]), "text/csv", {})
+        response = await streamed(iter([b"a", b"b"]), "text/csv", {})
         await response.stream_response(never_sent)
 
     monkeypatch.setattr(bodies, "SILENCE_SECONDS", 0.05)
