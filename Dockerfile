@@ -1,4 +1,4 @@
-# One image for the API (`serve`, the default) and the workers (`worker`). See docs/deploy.md.
+# One image for the API (`serve`, the default) and the workers (`worker`). See docs/operations.md.
 ARG PYTHON_IMAGE=python:3.11-slim-bookworm
 
 FROM ${PYTHON_IMAGE} AS build

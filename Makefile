@@ -47,7 +47,7 @@ clients: .venv/dev.stamp
 openapi: .venv/run.stamp
 	$(BIN)/python -m app.api.openapi
 
-# Builds the image, and runs a tender through its API and its worker. See docs/deploy.md.
+# Builds the image, and runs a tender through its API and its worker. See docs/operations.md.
 ENGINE ?= $(shell docker info >/dev/null 2>&1 && echo docker || echo buildah)
 image-check: .venv/dev.stamp
 	docker/build-image.sh $(ENGINE)

@@ -1,5 +1,11 @@
 #!/bin/sh
 # Build the image as truespan-check, for `make image-check`. The argument is docker or buildah.
+# `make` passes ENGINE, or docker if an engine is running. buildah needs root and debootstrap, and
+# builds on a minimal Debian 12 in place of the Python base image. These variables are optional:
+#   PYTHON_IMAGE  Another base image.
+#   MIRROR        The Debian mirror for debootstrap.
+#   PIP_CONF      A pip.conf that names a private package index.
+#   PIP_CERT      Certificates for pip, which are copied into the Debian base when it is first built.
 set -eu
 cd "$(dirname "$0")/.."
 engine=$1

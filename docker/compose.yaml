@@ -1,4 +1,4 @@
-# Start this with docker/up.sh, which writes the secrets to docker/.env. See docs/deploy.md.
+# Start this with docker/up.sh, which writes the secrets to docker/.env. See docs/operations.md.
 
 x-connections: &connections
   TRUESPAN_DATABASE_URL: postgresql://truespan:${POSTGRES_PASSWORD:?run docker/up.sh}@postgres:5432/truespan

@@ -129,12 +129,5 @@ async def get_record(auction_id: AuctionId, service: Service, owner: Buyer) -> R
     evidence = await query(service.auctions.evidence, owner, auction_id)
     origin = await query(service.rounds.store.origin, auction_id)
     keyring = await query(service.signing_keys.keyring)
-    record = await compute(
-        len(evidence.request) + len(evidence.result),
-        write_record,
-        auction_id,
-        evidence,
-        origin,
-        keyring,
-    )
+    record = await compute(evidence.size, write_record, auction_id, evidence, origin, keyring)
     return Response(record, media_type="application/json")

@@ -7,6 +7,7 @@ from contextlib import closing, contextmanager
 import openpyxl
 import pytest
 
+from tests.support.proofs import claims_in
 from tests.support.rounds import Round
 from tests.support.service import KEYS, ONE_SOLVER, Server, Worker
 
@@ -39,10 +40,12 @@ def run_a_tender(client):
     jobs = client.post("/v1/tables/jobs", json=upload).json()["jobs"]
     assert jobs == [{"id": "render", "size": 7}, {"id": "encode", "size": 2.5}]
 
+    jwks = client.get("/.well-known/jwks.json").json()
     sealed = Round(client, jobs=jobs).with_bids()
     assert sealed.close().json()["status"] == "done"
     # Against north's cost of 2, south loses 2.5 units at a bid of 10/19, 4.5 at 2 and 2.5 at 7.6.
     assert sealed.award("south").json()["payment"] == pytest.approx(25 / 19 + 9 + 19)
+    assert claims_in(sealed.award("south").json()["signature"], jwks)["bid"] == {"speed": 3}
     for page in ("/", "/docs"):
         assert client.get(page).status_code == 200
     return sealed.record()

@@ -1,9 +1,10 @@
 import json
+import shutil
 import stat
 import subprocess
 import sys
 from codecs import BOM_UTF8
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 
 import pytest
 import sqlalchemy as sa
@@ -14,6 +15,7 @@ import app.api.application  # noqa: F401  (It imports every module that declares
 from app.infra.sql import migrations, schema
 from app.infra.sql.auction_store import SqlStore
 from app.infra.sql.database import Database
+from app.infra.sql.keyring_store import SqlKeyringStore
 from app.infra.sql.queue import SqlQueue
 from app.service.errors import StartupError
 from app.service.intake import restore
@@ -133,3 +135,15 @@ def test_an_absent_server_is_reported_without_the_password():
         Database(settings).migrate(timeout_seconds=0)
 
     assert "hunter2" not in str(caught.value)
+
+
+def test_a_backup_holds_the_signing_key_and_each_deployment_has_its_own(tmp_path):
+    def keyring_in(name):
+        with closing(Database(Settings(data_dir=tmp_path / name, database_url=None))) as database:
+            database.migrate()
+            return SqlKeyringStore(database).keyring()
+
+    original = keyring_in("original")
+    shutil.copytree(tmp_path / "original", tmp_path / "restored")
+
+    assert keyring_in("restored") == original != keyring_in("another")

@@ -144,3 +144,10 @@ def test_the_digest_of_a_given_record_never_changes():
     record = {"b": [7.0, 1e-7, True, None], "a": "☃", "c": None, "signature": "x"}
     text = '{"a":"☃","b":["7","0.0000001",true,null]}'
     assert record_digest(record) == hashlib.sha256(text.encode()).hexdigest()
+
+
+@pytest.mark.parametrize("count", [0, 1, 1000, 1001, 2000])
+def test_a_long_list_has_the_digest_of_its_whole_text(count):
+    record = {"steps": [{"work": at + 0.5, "from": [at], "none": None} for at in range(count)]}
+    steps = ",".join(f'{{"from":["{at}"],"work":"{at}.5"}}' for at in range(count))
+    assert record_digest(record) == hashlib.sha256(f'{{"steps":[{steps}]}}'.encode()).hexdigest()

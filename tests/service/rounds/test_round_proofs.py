@@ -9,6 +9,8 @@ import sqlalchemy as sa
 
 from app.infra.sql.account_schema import signing_keys
 from app.infra.sql.round_schema import seats
+from app.service.records.check import read_record
+from app.service.records.provenance import check_provenance
 from tests.support.proofs import claims_in, truespan
 from tests.support.rounds import Round
 
@@ -160,3 +162,22 @@ def test_a_speed_in_place_of_a_price_in_money_counts_with_a_warning(client):
     assert "warning" not in priced.bid("south", cost=2).json()
     assert "warning" not in Round(client).bid("north", speed=3000).json()
     assert priced.state()["bid_count"] == 2
+
+
+def test_a_table_of_prices_is_signed_whole_and_nothing_of_a_rival_is(client, saved):
+    terms = {"north": {"handicap": 1.0625}, "rival co": {"handicap": 1.1875}}
+    sealed = Round(client, objective={"kind": "best_value"}, bidders=[*terms], bidder_terms=terms)
+    bid = {"prices": {"render": 2, "encode": 0.0}, "fixed_fee": 4, "minimum_charge": 1e-7}
+    receipt = sealed.with_bids({"rival co": 3}).bid("north", **bid).json()
+    sealed.close()
+    award, jwks = sealed.award("north").json(), client.get(JWKS).json()
+
+    signed = [claims_in(receipt["receipt"], jwks), claims_in(award["signature"], jwks)]
+    assert [claims["bid"] for claims in signed] == [bid, bid]
+    for secret in ("value_without", "rival co", "handicap"):
+        assert secret not in json.dumps([*signed, award])
+    files = "--receipt", saved("receipt", receipt), "--jwks", saved("jwks", jwks)
+    truespan("verify-award", saved("award", award), *files)
+    record = sealed.record()
+    found = check_provenance(record, read_record(record), receipt=receipt["receipt"])
+    assert (found.signer, found.differences) == (jwks["keys"][0]["kid"], [])

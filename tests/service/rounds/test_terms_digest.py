@@ -8,8 +8,9 @@ import pytest
 
 from app.service.digests import terms_digest
 from app.service.records.check import check_record, read_record
-from app.service.schemas import validate
+from app.service.schemas import AuctionTerms, validate
 from app.service.schemas.rounds import RoundRequest
+from tests.support.proofs import claims_in
 from tests.support.rounds import JOBS, TERMS, Round, in_seconds
 from tests.support.service import CHECKOUT
 
@@ -48,6 +49,27 @@ def test_every_term_changes_it():
     assert len({terms_digest(TERMS | change) for change in changes}) == len(changes)
 
 
+def documented_program():
+    [program] = re.findall(r"```python\n(.*?)```", (CHECKOUT / "docs/rounds.md").read_text(), re.S)
+    documented = {}
+    exec(program, documented)
+    return documented
+
+
+def test_the_documented_program_covers_every_term_and_the_records_digest(client):
+    documented = documented_program()
+    assert {*documented["TERMS"], "bidder_terms", "curves"} == set(AuctionTerms.model_fields)
+    rules = {"max_share": 0.8, "reserve_costs": {"render": 9}, "time_unit": "day"}
+    handicaps = {"south": {"handicap": 1.5}}
+    sealed = Round(client, objective={"kind": "best_value"}, bidder_terms=handicaps, **rules)
+    sealed.with_bids({"north": 2, "south": 1}).close()
+    seen, record = sealed.as_bidder("north", "GET").json(), sealed.record()
+
+    assert documented["terms_digest"](seen) == seen["terms_digest"]
+    claims = claims_in(record.pop("signature"), {"keys": record.pop("signing_keys")})
+    assert documented["digest"](record) == claims["record_digest"]
+
+
 @pytest.mark.parametrize("terms", [{}, LABELLED | {"epsilon": 1e-07, "engine": "exact"}])
 def test_round_receipt_award_and_record_agree_with_the_documented_program(client, terms):
     sealed = Round(client, **terms)
@@ -56,9 +78,7 @@ def test_round_receipt_award_and_record_agree_with_the_documented_program(client
     sealed.extend(in_seconds(600))
     sealed.with_bids({"east": 3}).close()
     seen, record = sealed.as_bidder("north", "GET"), sealed.record()
-    [program] = re.findall(r"```python\n(.*?)```", (CHECKOUT / "docs/rounds.md").read_text(), re.S)
-    documented = {}
-    exec(program, documented)
+    documented = documented_program()
 
     places = (receipt, seen.json(), sealed.state(), sealed.award("north").json(), record)
     assert {place["terms_digest"] for place in places} == {
