@@ -65,7 +65,6 @@ def _bottleneck(search: Search, costs: Costs, own: int) -> Load:
     return worst
 
 
-@non_allocating
 def tighten(
     search: Search, costs: Costs, own: int, own_limit: int, too_tight: float, stride: float
 ) -> Load:
@@ -74,6 +73,15 @@ def tighten(
     `too_tight` and `stride` guess at a failing threshold and at the distance from it. They steer
     the search, and cannot change its answer: it ends only on a schedule that none beats.
     """
+    return Load(*_tighten(search, costs, own, own_limit, too_tight, stride))
+
+
+# A kernel that Python calls returns plain tuples only. numba runs Python code to build a named one,
+# and crashes if a signal's handler raises there, as on Ctrl-C.
+@non_allocating
+def _tighten(
+    search: Search, costs: Costs, own: int, own_limit: int, too_tight: float, stride: float
+) -> tuple[int, int]:
     # Trial thresholds are loads of the cheapest other bidder, so that they too are exact.
     ruler = 1 if own == 0 else 0
     for bidder in range(len(search.query.works)):
@@ -100,7 +108,7 @@ def tighten(
         elif is_feasible(search, costs, worst, True, own, own_limit):
             descents += 1
         else:
-            return worst
+            return worst.work, worst.bidder
 
 
 class Place(NamedTuple):
@@ -114,7 +122,6 @@ class Place(NamedTuple):
     """A guess at the threshold's next move."""
 
 
-@non_allocating
 def walk(
     search: Search, costs: Costs, own: int, start: Place, goal: int, reserve: float, steps: Ints
 ) -> tuple[int, Place]:
@@ -123,6 +130,14 @@ def walk(
     `steps` is (rows, 3). Each row gets a load's work and bidder, then the next work: the breakpoint
     is that load over the work before it. Returns the rows filled, and the place to go on from.
     """
+    count, threshold, work, passed, stride = _walk(search, costs, own, start, goal, reserve, steps)
+    return count, Place(Load(*threshold), work, passed, stride)
+
+
+@non_allocating
+def _walk(
+    search: Search, costs: Costs, own: int, start: Place, goal: int, reserve: float, steps: Ints
+) -> tuple[int, tuple[int, int], int, int, float]:
     threshold, work, passed, stride = start
     way = 1 if search.query.is_cover else -1
     count = 0
@@ -136,7 +151,8 @@ def walk(
             if level > reserve * work:
                 break
             if not is_feasible(search, costs, threshold, False, own, work + way):
-                threshold = tighten(search, costs, own, work + way, level, stride)
+                tightest, setter = _tighten(search, costs, own, work + way, level, stride)
+                threshold = Load(tightest, setter)
                 moved = abs(threshold.work * costs.approximate[threshold.bidder] - level)
                 stride = 0.75 * stride + 0.25 * moved
             while _next_rival(search, costs, passed, work, threshold) != NOBODY:
@@ -148,7 +164,7 @@ def walk(
             steps[count, _LOAD_WORK], steps[count, _LOAD_BIDDER] = edge
             steps[count, _NEXT_WORK] = after
             count, work = count + 1, after
-    return count, Place(threshold, work, passed, stride)
+    return count, (threshold.work, threshold.bidder), work, passed, stride
 
 
 @non_allocating
