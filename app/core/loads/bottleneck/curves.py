@@ -23,11 +23,14 @@ class Winner(NamedTuple):
     """Which range of the union it comes from."""
 
 
-def optimum(union: Union, costs: Costs) -> Winner:
-    """The exact optimum of the union, which also keeps it as its last schedule found."""
+def optimum(union: Union, costs: Costs, guess: float | None = None) -> Winner:
+    """The exact optimum of the union, which also keeps it as its last schedule found.
+
+    `guess` is a value that is thought to be just too good. It steers speed alone.
+    """
     search = union.search
-    balanced = search.total / float(np.sum(1 / costs.approximate))
-    threshold = tighten(search, costs, NOBODY, 0, balanced, balanced / 256)
+    guess = guess or search.total / float(np.sum(1 / costs.approximate))
+    threshold = tighten(search, costs, NOBODY, 0, guess, guess / 256)
     return Winner(threshold, search.query.works.tolist(), int(search.found_in[0]))
 
 
@@ -81,12 +84,14 @@ def _down_from_reserve(
     assert market.reserve is not None
     entries = np.arange(len(market.costs))
     entries[bidder] = len(market.costs)
+    level = winner.threshold.work * costs.approximate[winner.threshold.bidder]
+    speed = np.sum(1 / costs.approximate[:-1])
     costs = costs.select(entries)
     bids = [*market.costs[:bidder], market.reserve, *market.costs[bidder + 1 :]]
     order = union.search.order
     seats = order.copy()
     order[0], order[1:] = bidder, seats[seats != bidder]
-    start = optimum(union, costs)
+    start = optimum(union, costs, float(1.01 * level * speed / np.sum(1 / costs.approximate)))
     moves = _walk(union, costs, bids, start, bidder, winner.works[bidder], math.inf, pause)
     order[:] = seats
     return [Step(bid, before) for bid, before, _ in reversed(moves)]

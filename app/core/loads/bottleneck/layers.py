@@ -108,26 +108,38 @@ def _build_layer(windows: Windows, layers: Layers, seat: int) -> int:
     """Build layer `seat` of `layers` from the next one. Returns the cost.
 
     Targets are taken in rising order, so the first to reach a state gives its least share.
+    The states below `low` are reached already, or out of reach of this target and all later ones.
     """
     work, alive, span, bounds = windows.work.values, layers.alive, layers.span, layers.bounds
     for word in range(span[seat, _FIRST_WORD], span[seat, _LAST_WORD] + 1):
         alive[seat, word] = 0
     capacity, demand = bounds[seat, CAPACITY], bounds[seat, DEMAND]
-    most, least = bounds[seat, MOST], bounds[seat, LEAST]
+    most, low, anchor = bounds[seat, MOST], 0, seat
     lowest, highest, spent = alive.shape[1], -1, 40
     for target_word in range(span[seat + 1, _FIRST_WORD], span[seat + 1, _LAST_WORD] + 1):
         targets = alive[seat + 1, target_word]
+        if targets:
+            reach = work[target_word * WORD + trailing_zeros(targets)]
+            while anchor and _most_share(bounds, seat, anchor - 1, reach) <= _most_share(
+                bounds, seat, anchor, reach
+            ):
+                anchor -= 1
+            share = min(_most_share(bounds, seat, anchor, reach), reach // (seat + 1))
+            low = max(low, count_at_most(windows.work, max(bounds[seat, LEAST], reach - share) - 1))
+            spent += 30
         while targets:
             target = target_word * WORD + trailing_zeros(targets)
             targets &= targets - 1
             reach, first = work[target], windows.first[target]
             top = min(most, reach - max(demand, layers.share[seat + 1, target]))
-            # The earlier seats each take no less than this one.
-            bottom = max(least, reach - min(capacity, reach // (seat + 1)))
-            low, high = (
-                count_at_most(windows.work, bottom - 1),
-                count_at_most(windows.work, top) - 1,
-            )
+            if reach > capacity:
+                low = max(low, count_at_most(windows.work, reach - capacity - 1))
+            high = count_at_most(windows.work, top) - 1
+            while (
+                low <= high
+                and not states_between(low // WORD, low, low | WORD - 1) & ~alive[seat, low // WORD]
+            ):
+                low = (low | WORD - 1) + 1
             spent += 30
             for word in range(low // WORD, high // WORD + 1 if low <= high else 0):
                 bits = states_between(word, low, high) & ~alive[seat, word]
@@ -145,3 +157,9 @@ def _build_layer(windows: Windows, layers: Layers, seat: int) -> int:
                     bits &= bits - 1
     span[seat, _FIRST_WORD], span[seat, _LAST_WORD] = lowest, highest
     return spent
+
+
+@inlined
+def _most_share(bounds: Ints, seat: int, anchor: int, reach: int) -> int:
+    """A bound on a share that ends at work `reach`: the seats from `anchor` on take no less."""
+    return int((reach - bounds[anchor, LEAST]) // (seat - anchor + 1))

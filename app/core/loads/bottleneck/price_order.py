@@ -37,6 +37,7 @@ from app.core.loads.bottleneck.seat_bounds import (
     DEMAND,
     LATER_CAPACITY,
     LATER_DEMAND,
+    LEAST,
     are_within,
     set_bounds,
 )
@@ -169,6 +170,7 @@ def _descend(
             max(bounds[seat, DEMAND], left - bounds[seat + 1, LATER_CAPACITY]),
             max(failed[seat, state], (left - 1) // (seats - seat)) + 1,
         )
+        least = max(least, bounds[seat + 1, LEAST] - work[state])
         if seat >= valid:
             least = max(least, layers.share[seat, state])
         low, high = count_at_most(windows.work, work[state] + least - 1), trail.cursor[seat]

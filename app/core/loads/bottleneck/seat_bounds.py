@@ -3,6 +3,8 @@
 Bounds are a table of (seats + 1, COLUMNS). A seat's row holds the most and the least for its share,
 the same for the work taken before it, and the sums of the capacities and of the demands from it on.
 Those sums are capped near the total.
+
+Shares never grow, so the first k seats hold at least the work of the k largest bundles.
 """
 
 from app.core.compiling import non_allocating
@@ -40,13 +42,15 @@ def set_bounds(windows: Windows, query: Query, margin: float, bounds: Ints) -> b
             or least + bounds[seat, LATER_DEMAND] > total
         ):
             return False
+        largest = windows.largest_first[min(seat + 1, len(windows.largest_first) - 1)]
         if query.is_cover:
-            most, least = (
-                total,
-                work[count_at_most(windows.work, least + bounds[seat, DEMAND] - 1)],
-            )
+            least = max(least + bounds[seat, DEMAND], largest)
+            most, least = total, work[count_at_most(windows.work, least - 1)]
         else:
             most = work[count_at_most(windows.work, most + bounds[seat, CAPACITY]) - 1]
+            least = largest
+        if least > most:
+            return False
         bounds[seat + 1, MOST], bounds[seat + 1, LEAST] = most, least
     return bool(bounds[0, CAPACITY] >= windows.largest_left[0])
 

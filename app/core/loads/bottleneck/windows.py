@@ -46,6 +46,8 @@ class Windows(NamedTuple):
     """Bit i says whether bundle `first` + i is taken."""
     largest_left: Ints
     """The largest bundle not taken."""
+    largest_first: Ints
+    """(bundles + 1): the work of the k largest bundles, for each k."""
     holding: Ints
     """(words, bundles + the widest window): the states that hold each bundle."""
     holding_prefix: Ints
@@ -99,6 +101,7 @@ def make_windows(sizes: Ints, spec: SequenceSpec, limit: int) -> Windows:
         first,
         ahead,
         largest[by_work],
+        np.append(0, np.cumsum(np.sort(np.diff(chain.work))[::-1])),
         holding,
         holding_prefix,
         width,
