@@ -26,7 +26,7 @@ _ROUNDS = 200
 # A weight's first relative change, and the factor by which that shrinks each round.
 _CHANGE, _DECAY = 0.12, 0.975
 # The part of a change that repeats the one before.
-_MOMENTUM = 0.7
+MOMENTUM = 0.7
 # Each round aims to refute this much more of the capacities than is refuted so far.
 _AIM = 0.001
 _TOTAL_WEIGHT = 2**30
@@ -56,23 +56,27 @@ def knapsacks_for(sizes: Ints, capacities: Floats, refuted: float) -> Knapsacks:
         # A running sum, since the order of `sum`'s additions depends on the processor.
         weights = (relative * (_TOTAL_WEIGHT / np.cumsum(relative)[-1])).astype(np.int32)
         total = int(weights.sum())
-        _fill(in_cells, weights, table)
+        fill(in_cells, weights, False, table)
         if (fraction := _fraction_refuted(table[-1], total, room, best)) > best:
             best, heaviest = fraction, np.append(table[-1], total).astype(np.int64)
-        trend = _MOMENTUM * trend + (1 - _MOMENTUM)
-        _subtract_taken(in_cells, table, room * min(1.0, max(best, refuted) + _AIM), trend)
+        trend = MOMENTUM * trend + (1 - MOMENTUM)
+        subtract_taken(in_cells, table, room * min(1.0, max(best, refuted) + _AIM), trend)
         relative *= np.maximum(0.5, 1 + change * trend)
         change *= _DECAY
     return Knapsacks(cell, heaviest)
 
 
 @non_allocating
-def _fill(sizes: Ints, weights: np.ndarray, table: np.ndarray) -> None:
-    """Write table[k, c]: the most weight of the first k jobs that fits in c cells."""
+def fill(sizes: Ints, weights: np.ndarray, may_spill: bool, table: np.ndarray) -> None:
+    """Write table[k, c]: the most weight of the first k jobs that fits in c cells.
+
+    If jobs `may_spill`, one that is larger than the cells left counts as filling them.
+    """
     for job in range(len(sizes)):
         before, after, size = table[job], table[job + 1], min(sizes[job], table.shape[1])
+        spilled = np.int32(before[0] + weights[job] if may_spill else -(2**31))
         for cells in range(size):
-            after[cells] = before[cells]
+            after[cells] = max(before[cells], spilled)
         # Slices keep the indexes from being negative, which lets the loop be vectorised.
         written, without, weight = after[size:], before[size:], weights[job]
         for cells in range(len(written)):
@@ -92,11 +96,11 @@ def _fraction_refuted(heaviest: np.ndarray, total: int, room: Floats, low: float
 
 
 @non_allocating
-def _subtract_taken(sizes: Ints, table: np.ndarray, room: Floats, trend: Floats) -> None:
+def subtract_taken(sizes: Ints, table: np.ndarray, room: Floats, trend: Floats) -> None:
     """Lower each job's `trend` once for every machine whose best knapsack takes it."""
     for machine in range(len(room)):
         cells = int(room[machine])
         for job in range(len(sizes) - 1, -1, -1):
             if table[job + 1, cells] != table[job, cells]:
-                trend[job] -= 1 - _MOMENTUM
-                cells -= sizes[job]
+                trend[job] -= 1 - MOMENTUM
+                cells = max(0, cells - sizes[job])

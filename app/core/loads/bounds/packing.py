@@ -18,6 +18,7 @@ from app.core.loads.bottleneck.curves import optimum
 from app.core.loads.bottleneck.loads import Costs, Load
 from app.core.loads.bottleneck.thresholds import set_limits
 from app.core.loads.bottleneck.union import Union
+from app.core.loads.bounds.coverings import coverings_for
 from app.core.loads.bounds.knapsacks import knapsacks_for
 from app.core.numbers import Ints
 
@@ -46,7 +47,7 @@ def makespan_ratio(market: Market, works: list[int]) -> float:
         ratio = min(ratio, float(value / (bound.work * fastest[bound.bidder])))
 
     jobs, total = len(market.sizes), int(largest_first[-1])
-    if ratio > _TIGHT_ENOUGH and jobs <= min(_MOST_WEIGHED, _COUNTED_PER_MACHINE * len(costs)):
+    if _is_worth_weighing(market, ratio):
         capacities = np.array([min(float(total), float(value / cost)) for cost in costs[:jobs]])
         refute = knapsacks_for(market.sizes, capacities, 1 / ratio).refute
         ratio = min(ratio, _bisect(market, value, lambda limits: refute(limits[:jobs])))
@@ -57,7 +58,18 @@ def cover_ratio(market: Market, works: list[int]) -> float:
     """An upper bound on the optimum over the schedule's cover."""
     value = min(work * cost for work, cost in zip(works, market.costs, strict=True))
     largest_first = np.append(0, np.cumsum(market.sizes[::-1]))
-    return _bisect(market, value, lambda limits: _cannot_cover(largest_first, limits))
+    ratio = _bisect(market, value, lambda limits: _cannot_cover(largest_first, limits))
+    if _is_worth_weighing(market, ratio):
+        total, bound = float(largest_first[-1]), value * Fraction(ratio)
+        demands = np.array([min(total, float(bound / cost)) for cost in sorted(market.costs)])
+        refute = coverings_for(market.sizes, demands, 1 / ratio).refute
+        ratio = min(ratio, _bisect(market, value, lambda limits: bool(refute(limits))))
+    return ratio
+
+
+def _is_worth_weighing(market: Market, ratio: float) -> bool:
+    most_jobs = min(_MOST_WEIGHED, _COUNTED_PER_MACHINE * len(market.costs))
+    return ratio > _TIGHT_ENOUGH and len(market.sizes) <= most_jobs
 
 
 def _bisect(market: Market, value: Fraction, refutes: Callable[[Ints], bool]) -> float:

@@ -60,3 +60,32 @@ def test_no_bound_passes_a_planted_optimum_that_the_schedule_misses():
         ratio = certified_ratio(market, missed, None)
         assert ratio == pytest.approx(missed[1] / works[1], rel=1e-5), seed
         assert ratio >= missed[1] / works[1] * (1 - 1e-15), seed
+
+
+def test_no_bound_on_cover_passes_a_planted_optimum():
+    for seed in range(60):
+        rng = random.Random(seed)
+        bidders, span = rng.randint(2, 40), rng.choice([1, 2, 5, 16])
+        shares = [
+            [round(10 ** rng.uniform(0, span)) for _ in range(rng.randint(1, 4))]
+            for _ in range(bidders)
+        ]
+        shares[0].append(1 + sum(shares[0]) // 3)
+        sizes, works = sorted(size for share in shares for size in share), list(map(sum, shares))
+        market = Market(np.array(sizes), tuple(Fraction(1, w) for w in works), None, Cover())
+        missed = [works[0] - shares[0][-1], works[1] + shares[0][-1], *works[2:]]
+        assert certified_ratio(market, missed, None) >= works[0] / missed[0] * (1 - 1e-15), seed
+
+
+def test_weights_see_that_two_sizes_cover_badly():
+    # Above 10 a machine needs two 9s, a 9 and a 2, or six 2s. So at most 10 + 10 are covered.
+    market = Market(np.array([2] * 10 + [9] * 30 + [10]), (Fraction(1),) * 21, None, Cover())
+    assert certified_ratio(market, [11] * 10 + [18] * 10 + [10], None) == 1
+
+
+def test_a_bound_survives_a_bid_so_low_that_every_job_is_below_one_cell():
+    costs = (Fraction(1), *(Fraction(500 + at) for at in range(110)))
+    market = Market(np.full(640, 100), costs, None, Makespan())
+    works = [57_900] + [100] * 61 + [0] * 49
+    # With one job on each of the 70 cheapest of the others, the first has 57,000.
+    assert certified_ratio(market, works, None) == pytest.approx(57_900 / 57_000)
