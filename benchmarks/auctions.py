@@ -27,8 +27,8 @@ EVERYDAY_SIZES = [(24, 24), (30, 12), (40, 60), (50, 20), (70, 45), (100, 40), (
 MOST_SOLVER_VARIABLES = 1_000_000
 
 
-def percent(share: float) -> str:
-    return f"{100 * share:.2f}%" if share < 0.1 else f"{100 * share:.0f}%"
+def percent(fraction: float) -> str:
+    return f"{100 * fraction:.2f}%" if fraction < 0.1 else f"{100 * fraction:.0f}%"
 
 
 def seconds(value: float) -> str:

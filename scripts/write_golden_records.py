@@ -56,6 +56,9 @@ def requests() -> Iterator[tuple[str, dict[str, Any]]]:
     for objective in OBJECTIVES[:2]:
         terms = {"bids": many, "reserve_cost": 4, "max_winners": 22}
         yield f"lattice-{objective['kind']}-by-price", request_for("lattice", objective) | terms
+    # Equal bids have a sequence of their own.
+    equal = [{"bidder": f"bidder-{at:02}", "cost": 2} for at in range(7)]
+    yield "lattice-makespan-equal", request_for("lattice", OBJECTIVES[0]) | {"bids": equal}
     for engine in ("exact", "lattice"):
         request = request_for(engine, {"kind": "least_cost"})
         capacity = round(sum(job["size"] for job in request["jobs"]) * 0.3)

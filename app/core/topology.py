@@ -18,7 +18,7 @@ from app.core.objectives import Makespan, Objective
 MECHANISM_VERSION = 1
 # Raise this when the same request would get another plan, or the same schedule another
 # certificate. Records name theirs.
-PLANNER_VERSION = 2
+PLANNER_VERSION = 3
 # Raise this when a plan's arrays get other names or contents. It only empties the caches.
 _ARRAYS_VERSION = 3
 

@@ -73,11 +73,14 @@ def is_quick(request: PlanRequest) -> bool:
 
 
 def can_plan(request: PlanRequest) -> bool:
-    return _search_size(request) <= EXACT.most_size
+    options = request.options
+    is_last_resort = options.objective.kind == "cover" and options.epsilon is not None
+    most = EXACT.most_size_for_cover_epsilon if is_last_resort else EXACT.most_size
+    return _search_size(request) <= most or _is_always_accepted(request)
 
 
 def choose(request: PlanRequest) -> dict[str, Any]:
-    if not (can_plan(request) or _is_always_accepted(request)):
+    if not can_plan(request):
         raise TooLargeError(
             "engine",
             f"`exact` cannot finish {len(request.sizes)} jobs of these sizes on "

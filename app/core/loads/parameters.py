@@ -8,7 +8,7 @@ An *operation* is a nanosecond or two of one core. The values were set with `ben
 """
 
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 
 class Effort(NamedTuple):
@@ -26,12 +26,14 @@ class Effort(NamedTuple):
     """The sets of made-up bids that each is tried on. Fewer choose more by chance."""
     exact_size: float
     """The largest search, in the units of `Exact`, for which `auto` takes that engine."""
+    search: float
+    """The operations of the local search for equal bids, on 60 bidders."""
 
 
 EFFORTS = {
-    "fast": Effort(0.03, small_ceiling=1e8, ceiling=4e9, trials=12, samples=3, exact_size=1 / 8),
-    "balanced": Effort(1.0, small_ceiling=1e9, ceiling=2e10, trials=48, samples=5, exact_size=1),
-    "best": Effort(30.0, small_ceiling=2e10, ceiling=1e11, trials=120, samples=8, exact_size=4),
+    "fast": Effort(0.03, 1e8, 4e9, trials=12, samples=3, exact_size=1 / 8, search=5e6),
+    "balanced": Effort(1.0, 1e9, 2e10, trials=48, samples=5, exact_size=1, search=4e7),
+    "best": Effort(30.0, 2e10, 1e11, trials=120, samples=8, exact_size=4, search=4e8),
 }
 
 
@@ -40,6 +42,9 @@ class Exact(NamedTuple):
 
     most_size: float = 40.0
     """A limit, for a buyer who asks for this engine."""
+    most_size_for_cover_epsilon: float = 4000.0
+    """A limit. The first release promised cover an `epsilon` on a few dozen jobs by a proof that
+    did not hold, and only this engine keeps such a promise."""
     most_distinct_sizes: int = 24
     """A limit."""
     subsets_times_bidders: float = 450_000
@@ -137,14 +142,95 @@ class Trials(NamedTuple):
     """Queries per bidder that a lattice must refute where another range of the union wins."""
     below_state_limit: int = 8
     """A trial keeps this many times below a stored plan's limit, and so near 100 MB."""
-    convex_part: float = 0.1
-    """Under `convex` on small jobs, the usual auction costs about this fraction of the estimate,
-    which is for equal bids. Scoring by the estimate left gaps five times as wide on 200 x 20."""
-    convex_ceilings: tuple[float, float] = (2.5, 12)
-    """The estimate may then be this many times the ceiling: without, and with, the extra steps of
-    curves under equal bids. Those were seen to cost a sixth to a third of their estimate."""
-    short_total: int = 2**28
-    """Neither holds above this total size, where steps do cost what is estimated."""
+    convex_part: float = 0.008
+    """Under `convex`, usual bids cost little beside the estimate, which is for equal bids. So only
+    this fraction of it is scored. Scoring all of it left gaps five times as wide on 200 x 20."""
+    convex_ceilings: float = 50
+    """The estimate may then be this many times the ceiling. Equal bids were seen to cost a sixth to
+    a third of it, nearly all in the steps of their curves."""
+    small_convex_ceilings: float = 25
+    """The same for a small auction, which then takes about as long as the slowest other ones."""
+    most_for_convex: float = 4e11
+    """The most at any size and effort, which keeps equal bids within a few minutes."""
+    edge_ceilings: float = 6
+    """The same without those steps, as a linear f on a wide spread does cost near that."""
+    short_size: int = 2**21
+    """None of this holds above this mean size, where steps do cost what is estimated."""
+
+
+class Layout(NamedTuple):
+    """How one sequence is laid out."""
+
+    kind: Literal["greedy", "packed", "searched", "mixed"]
+    """Seat by seat along a schedule: the greedy one, the start of the local search, or its result.
+    Or with the sizes mixed, so that each seat finds bundles of every size that fits it."""
+    spread: float
+    """The ratio between the dearest and the cheapest made-up cost."""
+    scale: float = 1
+    """Multiplies its states. Only sequences that suit the bids cost much, so it may exceed 1."""
+    is_linear: bool = False
+    """Whether the costs rise by equal amounts, and not by equal factors."""
+    tilt: float = 0
+    """Every seat gets this fraction of the mean speed on top. Under cover that keeps spare bundles
+    for the dear seats, which costs the cheap ones little."""
+
+
+class Layouts(NamedTuple):
+    """An objective's layouts: those that gained the most on several hundred random auctions."""
+
+    always: tuple[Layout, ...]
+    for_few: tuple[Layout, ...]
+    """Where seats hold a few bundles each, little mixing is left, and any one sequence suits the
+    bids by chance. Many narrow ones then miss less often than a few wide ones."""
+    few: int
+    """Up to this many for each seat, bundles count as few."""
+
+
+MAKESPAN_LAYOUTS = Layouts(
+    always=(
+        *(Layout("mixed", spread, 2) for spread in (4, 100)),
+        Layout("mixed", 15),
+        Layout("mixed", 1.3, 0.5),
+    ),
+    for_few=(
+        *(Layout("searched", spread, 0.4) for spread in (100, 4)),
+        Layout("greedy", 2.5, 0.4),
+        *(Layout("searched", spread, 0.25) for spread in (15, 1.5, 7, 50)),
+        *(Layout("searched", spread, 0.15) for spread in (1.2, 3, 250)),
+        *(Layout("greedy", spread, 0.15) for spread in (2, 10)),
+        *(Layout("searched", spread, 0.25, is_linear=True) for spread in (4, 40)),
+        *(Layout("greedy", spread, 0.25, is_linear=True) for spread in (2.5, 12, 200)),
+        Layout("mixed", 2.3, 0.5),
+        *(Layout("mixed", spread, 0.25, is_linear=True) for spread in (12, 60)),
+    ),
+    few=4,
+)
+RIGID_LAYOUTS = (
+    *(Layout("packed", spread, 0.25) for spread in (1.2, 1.5, 2, 2.5, 3.2, 4, 5, 6.3, 8)),
+    *(Layout("packed", round(10 * 1.15**step), 0.25) for step in range(27)),
+    *(Layout("packed", spread, 0.25, is_linear=True) for spread in (2.5, 4, 12, 40, 200)),
+)
+"""For makespan with few bundles a seat, on so many seats that no window is affordable. A sequence
+then hardly adapts: on 1,000 x 1,000, one for a spread of 70 loses 10% under a spread of 100."""
+COVER_LAYOUTS = Layouts(
+    always=(
+        *(Layout("mixed", spread) for spread in (70, 4)),
+        *(Layout("searched", spread) for spread in (4.5, 1.3)),
+        Layout("mixed", 15),
+        Layout("mixed", 250, tilt=0.05),
+    ),
+    for_few=(
+        *(Layout("searched", spread, 0.7) for spread in (2, 3, 7, 50, 250)),
+        *(Layout("searched", spread, 0.7, tilt=0.05) for spread in (12, 30, 100, 1000)),
+        *(Layout("searched", spread, 0.7, is_linear=True) for spread in (4, 12)),
+        Layout("searched", 60, 0.7, is_linear=True, tilt=0.05),
+        *(Layout("greedy", spread, 0.7) for spread in (2, 3.5, 7, 100, 1000)),
+        Layout("greedy", 4, 0.7, is_linear=True),
+        Layout("mixed", 60, 0.7, is_linear=True),
+        Layout("mixed", 35, 0.7),
+    ),
+    few=8,
+)
 
 
 class Sequences(NamedTuple):
@@ -154,9 +240,10 @@ class Sequences(NamedTuple):
     """Small jobs are bundled up to the mean work over the first of these that leaves each bundle
     `states_per_bundle`. Under a wide spread, dear seats have far less than the mean work."""
     states_per_bundle: int = 8
-    few: int = 4
-    """Up to this many for each seat, bundles count as few."""
-    few_for_cover: int = 8
+    rigid_below: int = 4
+    """With fewer states than this for each bundle, no window is affordable."""
+    cover_scale: float = 0.6
+    """Multiplies the states for cover, whose search has no capacities to prune with."""
     most_seats_times_bundles: int = 5_000_000
     """Above this, the steps at which bidders pass rivals cost too much."""
     operations_factor: float = 25
@@ -173,12 +260,34 @@ class Sequences(NamedTuple):
     """Above this, a window's states differ in too little to be worth building."""
     fewest_places: int = 16
     """No place gets more than the states over this, or a few giants would take them all."""
-    optima_per_curve: int = 4
-    """Under cover, the slowest curves found cost this many times the optimum they start from."""
-    cover_part: float = 0.25
-    """Each of cover's sequences may take this fraction of what the earlier ones have left."""
-    cover_states: tuple[int, ...] = (64, 32, 16, 8, 4, 2)
-    """The states per bundle that are tried for it."""
+    cover_widths: tuple[int, int] = (4, 9)
+    """The narrowest and the widest window for cover. Below 4, the dear seats run out of bundles,
+    and the cover falls by a quarter or more."""
+
+
+class LocalSearch(NamedTuple):
+    """The search for good schedules under made-up costs."""
+
+    pool: int = 9
+    """The most jobs that a step splits anew. Each doubles its cost."""
+    steps_per_kick: int = 64
+    """One step in this many must change the split, even for the worse."""
+    steps_per_shove: int = 60
+    """Once in this many steps for each bidder, a job changes hands whatever comes of it."""
+    patience: float = 0.15
+    """The fraction of its operations after which the search gives an aim up."""
+    per_aim: int = 50_000
+    """The operations outside the kernel for each aim."""
+    close_enough: float = 1e-6
+    """The search ends this near to a value that no schedule beats."""
+    even_enough: float = 1e-4
+    """Where even shares come this near to that value, equal bids get no search."""
+    most_jobs: int = 10_000
+    """Nor do they with more jobs, whose order would swell the record."""
+    layout_part: float = 0.03
+    """A layout's search gets this fraction of the operations of the one for equal bids."""
+    packings: int = 7
+    """The halvings of the threshold for the first-fit start."""
 
 
 class Sums(NamedTuple):
@@ -205,3 +314,4 @@ class Sums(NamedTuple):
 
 EXACT, EPSILON, BUDGETS = Exact(), Epsilon(), Budgets()
 TUNING, TRIALS, SEQUENCES, SUMS = Tuning(), Trials(), Sequences(), Sums()
+LOCAL_SEARCH = LocalSearch()

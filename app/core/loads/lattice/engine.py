@@ -16,7 +16,13 @@ from app.core.loads.bottleneck.union import Range
 from app.core.loads.bottleneck.windows import Windows, make_windows
 from app.core.loads.cheapest import among_cheapest, narrowed
 from app.core.loads.lattice.proofs import proven_ratio
-from app.core.loads.lattice.recipe import read_lattices, read_sequences, state_limit
+from app.core.loads.lattice.recipe import (
+    plan_row_limit,
+    read_lattices,
+    read_sequences,
+    sequence_state_limit,
+    state_limit,
+)
 from app.core.loads.sums.curves import solve_sums
 from app.core.loads.sums.layout import Layout, make_layout
 from app.core.objectives import is_bottleneck
@@ -35,15 +41,17 @@ def build(request: PlanRequest, recipe: dict[str, Any]) -> Topology:
         raise InputError("plan.recipe", "has fewer bundles than bidders, so it cannot cover them")
 
     arrays: dict[str, NDArray[Any]] = {}
-    states = 0
+    sequences, states, rows_left = read_sequences(request, ranges), 0, plan_row_limit(bidder_count)
+    most = sequence_state_limit(bidder_count, max((len(one.order) for one in sequences), default=1))
     try:
-        for at, sequence in enumerate(read_sequences(request, ranges)):
-            windows = make_windows(request.sizes, sequence, limit)
+        for at, sequence in enumerate(sequences):
+            windows = make_windows(request.sizes, sequence, min(limit, most - states))
             arrays |= flatten(f"sequence{at}", windows)
             states += len(windows.first)
         for at, chains in enumerate(lattices):
             if is_bottleneck(objective):
-                rows = make_rows(chains, is_cover, limit)
+                rows = make_rows(chains, is_cover, min(limit, rows_left))
+                rows_left -= len(rows.key)
                 arrays |= flatten(f"lattice{at}", IdOrder(rows, Cutting.of(chains)))
                 states += int((rows.last - rows.first + 1).sum())
             else:
@@ -51,7 +59,11 @@ def build(request: PlanRequest, recipe: dict[str, Any]) -> Topology:
                 arrays |= flatten("layout", layout) | flatten("cutting", Cutting.of(chains))
                 states += len(layout.groups.work) * len(layout.body.work)
     except LatticeTooLargeError:
-        raise TooLargeError("plan.recipe", "describes a range that is too large") from None
+        raise TooLargeError(
+            "plan.recipe",
+            "describes a range that is too large: its windows or chains span more states in all "
+            f"than a plan for {bidder_count} bidders may have",
+        ) from None
 
     # A union is at least as good as each of its ranges.
     ratios = [ratio for spec in specs if (ratio := proven_ratio(request, spec))]

@@ -4,7 +4,7 @@ Nothing here runs a kernel, so a request can be refused before any work starts.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 
 import numpy as np
@@ -21,20 +21,30 @@ from app.core.topology import PlanRequest
 
 def proving_lattice(request: PlanRequest, epsilon: Fraction) -> LatticeSpec | None:
     """The cheapest lattice found within the limits that proves 1 + epsilon."""
-    if whole := proofs.one_takes_all(request):
-        return whole
-    factor = proofs.work_factor(request.options.objective, 1 + epsilon)
-    operations = {
-        lattice: _operations(request, lattice) for lattice in _candidates(request, factor)
-    }
     limit = (
         EPSILON.most_for_search
         if is_bottleneck(request.options.objective)
         else EPSILON.most_for_sums
     )
-    for lattice in sorted(operations, key=operations.__getitem__):
-        if operations[lattice] > limit:
-            break
+    return _cheapest(request, epsilon, lambda lattice: _operations(request, lattice) <= limit)
+
+
+def once_accepted(request: PlanRequest, epsilon: Fraction) -> LatticeSpec | None:
+    """The same within the first release's limit, so that what it answered is still accepted.
+
+    Its estimate was for usual bids, so under the worst ones such an auction may run out of time.
+    """
+    return _cheapest(request, epsilon, lambda lattice: _fits_first_release(request, lattice))
+
+
+def _cheapest(
+    request: PlanRequest, epsilon: Fraction, fits: Callable[[LatticeSpec], bool]
+) -> LatticeSpec | None:
+    if whole := proofs.one_takes_all(request):
+        return whole
+    factor = proofs.work_factor(request.options.objective, 1 + epsilon)
+    fitting = filter(fits, _candidates(request, factor))
+    for lattice in sorted(fitting, key=lambda lattice: _operations(request, lattice)):
         if (proofs.proven_ratio(request, lattice) or math.inf) <= 1 + epsilon:
             return lattice
     return None
@@ -128,3 +138,18 @@ def _search_operations(lengths: list[int], bidders: int, is_cover: bool) -> floa
     )
     # Each curve of cover starts from an optimum of its own, with the bid at the reserve.
     return curves + is_cover * EPSILON.per_cover_start * bidders**2 * rows * width
+
+
+def _fits_first_release(request: PlanRequest, lattice: LatticeSpec) -> bool:
+    """That release's rule. Its numbers are a fact about it, and tune nothing."""
+    if _operations(request, lattice) == math.inf:
+        return False
+    bidders, (*coarse, fine) = request.bidder_count, _most_bundles(request, lattice)
+    states = math.prod(length + 1 for length in (*coarse, fine))
+    if not is_bottleneck(request.options.objective):
+        pairs = math.prod((length + 1) * (length + 2) // 2 for length in coarse)
+        return 120 * bidders * pairs * (fine + 1) + states**2 / 2 <= 3e11
+    longest = max([*coarse, fine])
+    width = states / (longest + 1)
+    steps = min(states, longest * math.sqrt(width))
+    return steps * (3000 + bidders * (300 + 20 * width + width**2 / 40)) <= 3e11

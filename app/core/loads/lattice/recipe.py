@@ -24,15 +24,27 @@ LatticeSpec: TypeAlias = tuple[ChainSpec, ...]
 
 _MAX_CLASSES = MAX_CHAINS - 8  # The others are kept for a medium chain and seven of a body.
 _MAX_LATTICES = 3
-_MAX_SEQUENCES = 24
+_MAX_SEQUENCES = 48
 _MAX_WINDOW = 20
-# Stored plans must still fit, so this may only rise.
+# Stored plans must still fit, so these may only rise.
 _MAX_STATES = 1_000_000
+_MAX_SEQUENCE_ENTRIES = 160_000_000
+_MAX_TABLE_BITS = 2**31
 
 
 def state_limit(bidder_count: int) -> int:
     """The most states that a lattice may have for a sum, or rows for makespan and cover."""
     return min(_MAX_STATES, MAX_ENTRIES // bidder_count)
+
+
+def plan_row_limit(bidder_count: int) -> int:
+    """The most rows of all a plan's lattices: one at its limit, and a tuned one beside it."""
+    return state_limit(bidder_count) * 5 // 4
+
+
+def sequence_state_limit(bidder_count: int, most_bundles: int) -> int:
+    """The most states of all a plan's sequences. Each has entries by bidder, and bits by bundle."""
+    return min(_MAX_STATES, _MAX_SEQUENCE_ENTRIES // bidder_count, _MAX_TABLE_BITS // most_bundles)
 
 
 def size_classes(sizes: Ints, spread: Fraction) -> LatticeSpec | None:
@@ -77,24 +89,30 @@ def read_sequences(request: PlanRequest, stored: dict[str, Any]) -> list[Sequenc
     most = _MAX_SEQUENCES if is_bottleneck(request.options.objective) else 0
     if not isinstance(sequences, list) or len(sequences) > most:
         raise InputError("plan.recipe", f"may hold at most {most} `sequences`, in a list")
-    if not all(_is_sequence(request.sizes, sequence) for sequence in sequences):
-        raise InputError("plan.recipe", "has a sequence that does not hold each bundle once")
+    for at, sequence in enumerate(sequences):
+        if fault := _fault_of(request.sizes, sequence):
+            raise InputError("plan.recipe", f"has a sequence, number {at + 1}, {fault}")
     return [
         SequenceSpec(one["grain"], tuple(one["order"]), tuple(one["windows"])) for one in sequences
     ]
 
 
-def _is_sequence(sizes: Ints, sequence: Any) -> bool:
+def _fault_of(sizes: Ints, sequence: Any) -> str | None:
     if not isinstance(sequence, dict) or set(sequence) != set(SequenceSpec._fields):
-        return False
+        return "that is not an object with just `grain`, `order` and `windows`"
     grain, order, windows = sequence["grain"], sequence["order"], sequence["windows"]
-    return (
-        isinstance(order, list)
-        and isinstance(windows, list)
-        and all(type(number) is int for number in (grain, *windows, *order))
-        and 0 <= grain <= MAX_TOTAL_WORK
-        and len(windows) == len(order)
-        and all(1 <= window <= _MAX_WINDOW for window in windows)
-        and all(later >= earlier - 1 for earlier, later in pairwise(windows))
-        and sorted(order) == list(range(bundles_of(sizes, grain).length))
-    )
+    if type(grain) is not int or not 0 <= grain <= MAX_TOTAL_WORK:
+        return f"whose `grain` is not a whole number from 0 to {MAX_TOTAL_WORK}"
+    if not _are_whole(order) or sorted(order) != list(range(bundles_of(sizes, grain).length)):
+        return "whose `order` does not hold each bundle once"
+    if not _are_whole(windows) or len(windows) != len(order):
+        return f"whose `windows` is not a list of {len(order)} whole numbers, one for each bundle"
+    if not all(1 <= window <= _MAX_WINDOW for window in windows):
+        return f"whose `windows` are not all from 1 to {_MAX_WINDOW}"
+    if any(later < earlier - 1 for earlier, later in pairwise(windows)):
+        return "in whose `windows` one ends before the one that precedes it"
+    return None
+
+
+def _are_whole(numbers: Any) -> bool:
+    return isinstance(numbers, list) and all(type(number) is int for number in numbers)

@@ -9,7 +9,18 @@ from operator import ge, le
 import numpy as np
 import pytest
 
-from app.core import Cover, InputError, Makespan, Options, Plan, plan, plan_request, replay, solve
+from app.core import (
+    Cover,
+    InputError,
+    Makespan,
+    Options,
+    Plan,
+    TooLargeError,
+    plan,
+    plan_request,
+    replay,
+    solve,
+)
 from app.core.chains.lattices import ChainSpec
 from app.core.loads.bottleneck import price_order
 from app.core.loads.bottleneck.union import Query
@@ -181,7 +192,7 @@ CHAIN = {"jobs": 3, "order": "mixed", "grain": 0, "slack": None}
     "more",
     [
         {"sequences": SEQUENCE},
-        {"sequences": [SEQUENCE] * 25},
+        {"sequences": [SEQUENCE] * 49},
         {"sequences": [SEQUENCE | {"order": [0, 1, 1]}]},
         {"sequences": [SEQUENCE | {"order": [0, 1, 2.0]}]},
         {"sequences": [SEQUENCE | {"grain": 100}]},
@@ -201,3 +212,36 @@ def test_a_malformed_recipe_is_refused(more):
     assert replay(request, Plan("lattice", 1, None, sound)).plan.states == 10
     with pytest.raises(InputError, match=r"plan\.recipe"):
         replay(request, Plan("lattice", 1, None, sound | more))
+
+
+@pytest.mark.parametrize(
+    ("change", "fault"),
+    [
+        ({"grain": -1}, "`grain` is not"),
+        ({"order": [0, 1, 1]}, "`order` does not hold each bundle once"),
+        ({"windows": [2, 2]}, "`windows` is not a list of 3"),
+        ({"windows": [21, 21, 21]}, "`windows` are not all from 1 to 20"),
+        ({"windows": [3, 1, 1]}, "one ends before"),
+    ],
+)
+def test_a_refusal_names_the_sequence_and_its_fault(change, fault):
+    recipe = {"lattices": [[CHAIN]], "sequences": [SEQUENCE, SEQUENCE | change]}
+    with pytest.raises(InputError, match=f"number 2, .*{fault}"):
+        replay(plan_request([3, 4, 5], 3), Plan("lattice", 1, None, recipe))
+
+
+def test_the_limits_on_states_hold_for_a_whole_plan():
+    request = plan_request(range(1, 61), 30)
+    wide = {"grain": 0, "order": list(range(60)), "windows": [15] * 60}
+    lattice = [CHAIN | {"jobs": 30}] * 2
+    large = [CHAIN | {"jobs": 9}] * 6 + [CHAIN | {"jobs": 6}]
+
+    def states(lattices, sequences):
+        recipe = {"lattices": lattices, "sequences": sequences}
+        return replay(request, Plan("lattice", 1, None, recipe)).plan.states
+
+    assert states([lattice], [wide]) > 700_000
+    with pytest.raises(TooLargeError, match="states in all"):
+        states([lattice], [wide, wide])
+    with pytest.raises(TooLargeError, match="states in all"):
+        states([large, large], [])

@@ -2,12 +2,12 @@
 
 import random
 from fractions import Fraction
-from itertools import permutations
+from itertools import pairwise, permutations
 from statistics import mean
 
 import pytest
 
-from app.core import Cover, Options, solve
+from app.core import Cover, Makespan, Options, solve
 from tests.core.cases import auction_of
 
 
@@ -62,6 +62,40 @@ def test_cover_beats_the_greedy_rule_on_average_and_never_loses_by_much():
     assert max(ratios) < 1.05
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(("effort", "lead"), [("fast", 1.1), ("balanced", 1.05)])
+def test_cover_holds_up_on_skewed_sizes_under_a_wide_spread(effort, lead):
+    for seed in range(2):
+        sizes, costs = draw(seed, 80, 36, 100, is_skewed=True)
+        result = solve(auction_of(sizes, costs, Options(Cover(), effort=effort), max(costs)))
+        assert min(greedy_loads(sizes, costs, False)) < lead * result.objective_value
+        assert result.certified_ratio < lead + 0.03
+
+
+def miss_under_equal_bids(objective, bidders, each):
+    """The distance from a planted optimum, in which every bidder has a work of 2,000."""
+    rng, sizes = random.Random(bidders), []
+    for _ in range(bidders):
+        cuts = [0, *sorted(rng.sample(range(1, 2_000), each - 1)), 2_000]
+        sizes += [end - begin for begin, end in pairwise(cuts)]
+    result = solve(auction_of(sizes, [1] * bidders, Options(objective), reserve=1))
+    return abs(result.objective_value / 2_000 - 1)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("objective", [Makespan(), Cover()])
+def test_equal_bids_come_close_to_a_planted_optimum(objective):
+    shapes = [(30, 2), (40, 3), (100, 5), (8, 12)]
+    misses = [miss_under_equal_bids(objective, *shape) for shape in shapes]
+    assert mean(misses) <= 0.001
+    assert max(misses) <= 0.003
+
+
+@pytest.mark.slow
+def test_hundreds_of_bidders_under_a_wide_spread_stay_near_the_greedy_rule():
+    assert makespan_on_greedy(0, 800, 800, 70) < 1.02
+
+
 def test_as_many_equal_bidders_as_jobs_get_one_each():
     sizes, costs = draw(0, 24, 24, 1)
     result = solve(auction_of(sizes, costs, Options()))
@@ -80,7 +114,7 @@ def test_where_one_job_sets_the_makespan_the_cheapest_bidders_do_the_work(seed):
     assert result.total_payment < 1.6 * result.total_cost
 
 
-def test_cover_shares_small_jobs_well_beside_a_giant():
+def test_cover_splits_small_jobs_well_beside_a_giant():
     # 1 to 20 can be dealt out as 24, 27, 30, 33, 36, 39 and 21, which makes every load at least 1.
     costs = [Fraction(1, work) for work in (24, 27, 30, 33, 36, 39, 21, 1000)]
     result = solve(auction_of([10**6, *range(1, 21)], costs, Options(Cover()), 1))

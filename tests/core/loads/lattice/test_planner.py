@@ -15,6 +15,7 @@ from app.core import (
     replay,
     solve,
 )
+from app.core.loads import lattice
 from tests.core.cases import OBJECTIVES, auction_of
 
 
@@ -46,7 +47,7 @@ def test_ten_jobs_a_bidder_come_close_to_the_bound_of_a_convex_sum():
     sizes, costs = uniform(200), costs_for(20, 1)
     kink = round(0.7 * sum(sizes) / sum(1 / cost for cost in costs))
     objective = Convex([(0, 0), (kink, kink), (2 * kink, 4 * kink), (3 * kink, 12 * kink)])
-    assert solve(auction_of(sizes, costs, Options(objective))).certified_ratio <= 1.004
+    assert solve(auction_of(sizes, costs, Options(objective))).certified_ratio <= 1.002
 
 
 def test_more_effort_buys_a_smaller_gap():
@@ -107,6 +108,19 @@ def test_a_refused_epsilon_names_one_that_fits(name):
 def test_auto_turns_to_exact_when_only_that_keeps_the_promise():
     assert plan(plan_request(uniform(19), 5)).plan.engine == "lattice"
     assert plan(plan_request(uniform(19), 5, Options(epsilon=1e-9))).plan.engine == "exact"
+
+
+def test_cover_keeps_an_epsilon_on_two_dozen_jobs_that_no_lattice_proves():
+    options = Options(OBJECTIVES["cover"], epsilon=0.1)
+    result = solve(auction_of([side**2 for side in range(2, 24)], [2, 3, 7], options, reserve=9))
+    assert (result.engine, result.proven_ratio) == ("exact", 1)
+
+
+def test_an_epsilon_that_the_first_release_accepted_for_a_sum_still_is():
+    options = Options(OBJECTIVES["p=40"], epsilon=0.05)
+    request = plan_request(uniform(18), 12, options)
+    assert not lattice.can_plan(request)
+    check_plan(request)
 
 
 def test_a_replayed_plan_gives_the_same_result():

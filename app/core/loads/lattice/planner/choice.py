@@ -1,8 +1,8 @@
 """Chooses a plan's ranges from the sizes, the bidder count and the options. It never sees a bid.
 
 A sum gets one lattice. Makespan and cover get a union: on lumpy jobs the price-ordered
-ranges, then the tuned lattice, then even shares for equal bids, and if none of those proves
-`epsilon`, a lattice that does.
+ranges, then a searched schedule for equal bids, the tuned lattice, even shares, and if none of
+those proves `epsilon`, a lattice that does.
 """
 
 import math
@@ -17,9 +17,9 @@ from app.core.loads.bottleneck.rows import make_rows
 from app.core.loads.bottleneck.union import Range
 from app.core.loads.bottleneck.windows import SequenceSpec, make_windows
 from app.core.loads.cheapest import cheapest_recipe, narrowed
-from app.core.loads.lattice.epsilon import proving_lattice
+from app.core.loads.lattice.epsilon import once_accepted, proving_lattice
 from app.core.loads.lattice.planner.budgets import Budget, budget_for
-from app.core.loads.lattice.planner.sequences import sequences_for
+from app.core.loads.lattice.planner.sequences import for_equal_bids, sequences_for
 from app.core.loads.lattice.planner.shapes import lattice_for
 from app.core.loads.lattice.planner.tuning import Tuner
 from app.core.loads.lattice.proofs import largest_bundle, one_takes_all, proven_ratio
@@ -37,9 +37,9 @@ def can_plan(request: PlanRequest) -> bool:
 
 def check(request: PlanRequest) -> None:
     """Refuse an epsilon that cannot be proved, naming one that can."""
-    if can_plan(request):
+    asked = request.options.epsilon
+    if asked is None or _proving(_narrow(request), asked):
         return
-    asked = request.options.epsilon or 0
     offers = (Fraction(digit, 10**6) * 10**power for power in range(9) for digit in (1, 2, 3, 5, 7))
     offer = next((e for e in offers if e > asked and proving_lattice(_narrow(request), e)), None)
     remedy = f"epsilon {float(offer):g} would fit, or omit it" if offer else "omit it"
@@ -57,6 +57,10 @@ def choose(request: PlanRequest) -> dict[str, Any]:
     return _ranges(_narrow(request)) | cheapest_recipe(request)
 
 
+def _proving(request: PlanRequest, epsilon: Fraction) -> LatticeSpec | None:
+    return proving_lattice(request, epsilon) or once_accepted(request, epsilon)
+
+
 def _narrow(request: PlanRequest) -> PlanRequest:
     return narrowed(request, cheapest_recipe(request))[0]
 
@@ -71,10 +75,10 @@ def _ranges(request: PlanRequest) -> dict[str, Any]:
     if is_union and lattices[0] != _even_shares(request):
         lattices.append(_even_shares(request))
     if epsilon and (proven_ratio(request, lattices[0]) or math.inf) > 1 + epsilon:
-        proving = proving_lattice(request, epsilon)
+        proving = _proving(request, epsilon)
         assert proving is not None
         lattices = [*lattices, proving] if is_union else [proving]
-    return write_recipe(lattices, sequences)
+    return write_recipe(lattices, sequences + (for_equal_bids(request) if is_union else []))
 
 
 def _even_shares(request: PlanRequest) -> LatticeSpec:

@@ -31,7 +31,7 @@ from app.core.loads.bottleneck.union import (
 from app.core.loads.lattice.planner.budgets import budget_for
 from app.core.loads.lattice.planner.made_up_bids import Sample
 from app.core.loads.lattice.recipe import LatticeSpec, state_limit
-from app.core.loads.parameters import TRIALS
+from app.core.loads.parameters import BUDGETS, TRIALS
 from app.core.loads.sums.cost import operations_for_layout
 from app.core.loads.sums.layout import Layout, make_layout
 from app.core.objectives import Convex, is_bottleneck
@@ -144,13 +144,16 @@ class Trial:
 
 
 def _operations_for_sum(request: PlanRequest, layout: Layout) -> float:
-    budget, worst = budget_for(request), operations_for_layout(request, layout)
-    is_convex = isinstance(request.options.objective, Convex)
-    if budget.lumpiness or not is_convex or request.sizes.sum() > TRIALS.short_total:
+    worst, sizes = operations_for_layout(request, layout), request.sizes
+    are_short = sizes.sum() <= TRIALS.short_size * max(len(sizes), BUDGETS.small_jobs)
+    if not isinstance(request.options.objective, Convex) or not are_short:
         return worst
     edges = operations_for_layout(request, layout, may_be_equal=False)
-    most_edges, most = (times * budget.ceiling for times in TRIALS.convex_ceilings)
-    return TRIALS.convex_part * edges if edges <= most_edges and worst <= most else math.inf
+    ceiling = budget_for(request).ceiling
+    is_small = len(sizes) <= BUDGETS.small_jobs and request.bidder_count <= BUDGETS.small_bidders
+    most = (TRIALS.small_convex_ceilings if is_small else TRIALS.convex_ceilings) * ceiling
+    fits = worst <= min(most, TRIALS.most_for_convex) and edges <= TRIALS.edge_ceilings * ceiling
+    return TRIALS.convex_part * edges if fits else math.inf
 
 
 def _loss(search: Search, costs: Costs, threshold: Load) -> float:

@@ -17,11 +17,12 @@ from app.core.loads.lattice.planner.shapes import BODY_PARAMETERS, Shape, lattic
 from app.core.loads.lattice.planner.trials import Trial, rivals_of
 from app.core.loads.lattice.recipe import LatticeSpec
 from app.core.loads.parameters import TUNING
-from app.core.objectives import LpNorm
+from app.core.objectives import Convex, LpNorm
 from app.core.topology import PlanRequest
 
 # Where the search starts: the shapes on which it most often ended.
 _SMOOTH_STARTS = (Shape(), Shape(body_chains=2, fine_slack=2.0), Shape(body_chains=4, slack=0.5))
+_CONVEX_STARTS = (Shape(body_chains=2, slack=0.0), Shape(body_chains=4, fine_part=2.0))
 _LUMPY_STARTS = (
     Shape(giant_above=2.0, body_chains=4, slack=0.5, bundles_per_bidder=32),
     Shape(1.0, medium_above=0.35, body_chains=2, slack=0.0, fine_slack=4.0, bundles_per_bidder=32),
@@ -50,7 +51,9 @@ class Tuner:
     def best_lattice(self) -> LatticeSpec | None:
         """None if there are too many bidders for even the coarsest shape."""
         budget = self._budget
-        for shape in _SMOOTH_STARTS + (_LUMPY_STARTS if budget.lumpiness else ()):
+        starts = _SMOOTH_STARTS + (_LUMPY_STARTS if budget.lumpiness else ())
+        is_convex = isinstance(self._request.options.objective, Convex)
+        for shape in starts + (_CONVEX_STARTS if is_convex else ()):
             self._adopts(shape, budget.ceiling / (1 if budget.lumpiness else 2))
         for shape in varied(Shape(), "bundles_per_bidder", -1):
             if self._best is None:

@@ -2,7 +2,7 @@
 
 A seat's share ends at some state, so the gaps between the works of states are what a schedule
 loses. Large bundles leave wide gaps and need wide windows, while narrow ones do for small bundles.
-The windows here leave about equal gaps along the whole sequence.
+Makespan's windows leave about equal gaps along the whole sequence.
 """
 
 from bisect import bisect_left
@@ -34,6 +34,19 @@ def windows_for(bundles: Ints, states: int) -> tuple[int, ...]:
 
     finest = bisect_left(_GAPS, True, key=lambda gap: state_count(with_gap(gap)) <= states)
     return tuple(with_gap(_GAPS[finest]).tolist())
+
+
+def even_windows(count: int, states: int) -> tuple[int, ...]:
+    """Windows of about one width with about this many states, which is what cover needs.
+
+    Its value is the least load, so a dear seat's small miss counts as much as a cheap seat's large.
+    """
+    narrowest, widest = SEQUENCES.cover_widths
+    width = min(widest, max(narrowest, (states // count).bit_length()))
+    places = np.arange(count)
+    # What is left of the states widens the first places, whose bundles are the largest.
+    is_wider = (places < (states >> width - 1) - count) & (width < widest)
+    return tuple(np.minimum(width + is_wider, count - places).tolist())
 
 
 def state_count(windows: Ints) -> int:
