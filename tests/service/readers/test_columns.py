@@ -112,6 +112,8 @@ def test_a_table_with_no_unique_column(text, ids):
         ("jobs", "Task,Min hours,Max hours\na,1,5", "could each be the size"),
         ("jobs", "Lane,Loads per year,Miles\na,9,5", 'a quantity of "9" in "Loads per year"'),
         ("jobs", "Task,Estimate\na,$5", "holds money"),
+        ("jobs", "Task,Hours,Words\na,5,1\nCost,$750,", "holds money"),
+        ("jobs", "Lane,LOH,Days\na,400,2", '"LOH", "Days" could each be the size'),
         ("jobs", "a,$5", "holds money"),
         ("jobs", "id,size\na,#DIV/0!\nb,7", 'row 2: the size "#DIV/0!" is not a number'),
         ("bids", "node,weight\na,2", "--cost-column, .* --speed-column"),
@@ -136,6 +138,7 @@ def test_numbers_that_may_not_mean_what_they_seem_are_refused(kind, text, messag
     [
         ("bids", "Vendor,Rate,Discount\na,2,10%\nb,3,0%", '"Discount" differs between bids'),
         ("jobs", "Job,Hours,Status\na,5,Open\nb,7,Cancelled", "row 3: marked as void"),
+        ("jobs", "Task,Cube,Driving hours\na,5,10", 'and not from "Cube"'),
         ("jobs", "Part,Setup time,Run time\na,5,10", 'and not from "Setup time"'),
     ],
 )

@@ -12,6 +12,11 @@ LONG = "x" * 9000
 MANY = dict.fromkeys(f"category {number:050}" for number in range(20_000))
 
 
+def kept_headers():
+    header = ",".join(f"{place:0200}x"[1:] for place in range(50))
+    return f"id,size,{header}\n" + "".join(f"j{row},1{',y' * 50}\n" for row in range(2000))
+
+
 def junit():
     cases = '<testcase name="t" time="1"/>' * 4000
     return f'<testsuite name="{"s" * 100_000}">{cases}</testsuite>'
@@ -40,8 +45,8 @@ CASES = {
     ),
     "kept header times rows": (
         "jobs",
-        lambda: f"id,size,{LONG * 10}\n" + "".join(f"j{row},1,y\n" for row in range(5000)),
-        {"keep_columns": ["#3"]},
+        kept_headers,
+        {"keep_columns": [f"#{place}" for place in range(3, 53)]},
     ),
     "suite name times cases": ("jobs", junit, {}),
     "shared text times cells": ("jobs", lambda: with_shared_text("x" * 60_000, 20_000), {}),

@@ -51,6 +51,8 @@ SELF_EXPLAINING = [
     "Unit price,Amount // paint,2,1,2,2,4,3.5,7 // signs,1,9,9,50,50,, // Total,,,11,,54,,7",
     "Item,Qty,Alpha,,Beta, // ,,Unit price,Total,Unit price,Total // ROADWAY"
     " // paint,2,2,4,3.5,7 // signs,1,50,50,,",
+    ",Unit price,,Total price, // Item,Alpha,Beta,Alpha,Beta // paint,2,3.5,4,7 // signs,50,,50,",
+    ",Unit price,,Total, // Item,Alpha,Beta,Alpha,Beta // paint,2,3.5,4,7 // signs,50,,50,",
     "Lane,Low bidder,Alpha (USD),Beta (USD) // paint,Alpha,2,3.5 // signs,Alpha,50,",
     "Supplier,paint,signs // Alpha,2,50 // Beta,3.5,",
     "Supplier,paint,signs // Gamma,no bid,n/a // Alpha,2,50 // Beta,3.5, // Average,2.75,50",

@@ -27,6 +27,8 @@ def tender(jobs, bids, **hints):
         ("Job,Hours (min) // a,1.5", "Vendor,Price per hour (US) // n,2", 3),
         ("Job,Engineer hours // a,1.5", "Vendor,Price (US) // n,2", 3),
         ("Doc,Word count // a,1500", 'Vendor,"Rate per 1,000 words" // n,2', 3),
+        ("Doc,Words (000s) // a,1.5", "Vendor,Rate per word // n,0.002", 3),
+        ("Job,Minuten // a,90", "Anbieter,Stundensatz // n,2", 3),
         ("Doc,Wörter // a,15", "Anbieter,Preis pro Wort // n,0.2", 3),
         ("Doc,Words,Hours // a,15,9", "Vendor,Rate per word // n,0.2", 3),
         ("Lane,Distance (km) // a,1.609344", "Carrier,Rate per mile // n,3", 3),
@@ -71,6 +73,7 @@ def test_every_conversion_is_announced():
         ("Doc,Words // a,5", "Vendor,Rate,Hours available // n,2,9", {}),
         ("Doc,Words // a,5", "Vendor,Rate,Words per day // n,2,9", {"time_unit": "hour"}),
         ("Doc,Words // a,5", "Vendor,Rate // n,2", {"work_unit": "page"}),
+        ("Task,Hours // a,5", "Vendor,Price/month // n,2", {}),
         ("Task,Days // a,5", "Vendor,Hourly rate // n,2", {}),
         ("Task,Hours // a,5", "Vendor,Day rate // n,2", {}),
     ],
@@ -93,3 +96,8 @@ def test_prices_must_be_in_the_auctions_currency(bids):
     assert tender("id,size // a,5", f"Vendor,{bids}", currency="USD")[1] == {"cost": 2}
     with pytest.raises(InputError, match="EUR"):
         tender("id,size // a,5", f"Vendor,{bids}", currency="EUR")
+
+
+def test_a_price_in_cents_is_not_paid_in_euros():
+    with pytest.raises(InputError, match="is in cents, and not in EUR"):
+        tender("id,size // a,5", "Vendor,Price (cents per word) // n,9", currency="EUR")

@@ -45,6 +45,7 @@ CURRENCY = re.compile(
     rf"|\b(?:kr|Fr|Rs|Rp|Ft|{_ROUBLE}|[Ee]uros?)\b\.?"
 )
 _CURRENCIES = {"€": "EUR", "euro": "EUR", "euros": "EUR", "£": "GBP", "₹": "INR", "us$": "USD"}
+_CURRENCIES |= dict.fromkeys(("cents", "cent", "ct", "pence", "¢"), "cents")
 _SIGNS = {"Fr": "CHF", "Rs": "INR", "Rp": "IDR", _ROUBLE: "RUB", "₽": "RUB", "zł": "PLN"}
 _SHARED_SIGNS = {"$": "USD CAD AUD NZD SGD HKD MXN", "¥": "JPY CNY RMB", "kr": "SEK NOK DKK"}
 
@@ -119,6 +120,7 @@ def is_same_currency(one: str, other: str) -> bool:
 def unit_of(text: str) -> str:
     """One spelling for each unit, known or not, so that "per hour", "/hr" and "Hours" are equal."""
     word = re.sub(r"^(?:per|pro|par|por|je) |^/", "", fold(text[:60]).strip("()[]. ")).strip()
+    word = word.replace(".", "")
     word = "each" if word in ("ea", "pc", "pcs", "piece", "pieces") else word
     return UNIT_WORDS.get(word) or currency_of(text) or word.removesuffix("s")
 
@@ -158,6 +160,7 @@ def measured_in(header: str) -> str | None:
     )
     # "Frame time" and "Day rate" do not count frames or days, but "Word count" counts words.
     counts = "count" in found or len(found) == 1
+    found += ["thousand"] * bool(re.search(r"(?<![0-9,.])000s?\b", header[:500]))
     kept = [
         word
         for word in found
@@ -169,7 +172,8 @@ def measured_in(header: str) -> str | None:
 
 def rate_in(header: str) -> str | None:
     """The known unit that a rate is for: hours in "Price per hour" and in "Hourly rate"."""
-    worded = (word for word in words(header) if len(word) > 2 and word not in ("line", "min"))
+    stems = (re.sub("(?:s?satz|preis)$", "", word) for word in words(header))  # As in Stundensatz.
+    worded = (word for word in stems if len(word) > 2 and word not in ("line", "min"))
     return unit_in(per(header) or " ".join(worded))
 
 

@@ -20,6 +20,7 @@ LAST_RESORT = LOOSE + 2
 """Of a quantity or a count of bytes, which is the size only where nothing else is."""
 
 _MOST_WORDS = 6
+_EFFORTS = {"effort", "work", "man", "person", "estimate", "estimated", "aufwand"}
 _DISTANCES = ("miles", "kilometres")
 _UNIT = re.compile(
     r"\([^()]*\)|\[[^\[\]]*\]|\bper\b.*|(?<=\w)/.*"
@@ -148,7 +149,8 @@ def _size_rank(header: str, found: list[str]) -> int | None:
             named & (_TIMES | _COUNTS | {"count"}) - {"estimate"} and not named & KNOWN["spans"]
         )
         is_effort = is_effort or named <= {"estimate", "original", "initial"}
-        return LOOSE if is_effort and not is_pace else WEAK
+        is_calendar = units.measured_in(header) in ("days", "weeks") and not named & _EFFORTS
+        return LOOSE if is_effort and not (is_pace or (is_calendar and len(found) > 1)) else WEAK
     if named & {"volume", *_TRIPS} or re.search(r"[(\[](?:h|min)[)\]]", header):
         return WEAK if named & {"volume", *_TRIPS} or not is_whole(header) else LOOSE
     return LAST_RESORT if is_quantity(header) else None
@@ -168,6 +170,8 @@ def is_no_size(header: str) -> bool:
 
 def priced_per(header: str) -> str | None:
     """The unit that a price is for, known or not. None if it may be any."""
+    if re.search(r"monthly|/ ?(?:month|mo)\b", header.lower()):
+        return "month"
     return units.rate_in(header) or (other_work_in(per(header)) if "/" not in header else None)
 
 

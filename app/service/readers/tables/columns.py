@@ -6,7 +6,7 @@ from statistics import median
 from app.service.readers.cells import cell_at, vocabulary
 from app.service.readers.cells.labels import is_yardstick
 from app.service.readers.cells.spelling import is_money
-from app.service.readers.cells.units import measured_in, ratio, words
+from app.service.readers.cells.units import is_time_unit, measured_in, ratio, words
 from app.service.readers.cells.vocabulary import (
     LAST_RESORT,
     LOOSE,
@@ -31,13 +31,13 @@ def size_column(grid: Grid, wanted_unit: str | None) -> int:
     if (chosen := grid.chosen("value_column")) is not None:
         return chosen
     ranks = _candidates(grid, "size", ())
-    if money := [at for at in ranks if any(map(is_money, grid.sample(at)))]:
-        ranks = {at: rank for at, rank in ranks.items() if at not in money}
-        if not ranks:
-            raise grid.error(
-                f"{grid.names(money)} holds money, which is no size of work; "
-                + source.remedy("value_column")
-            )
+    money = [at for at, rank in ranks.items() if rank and any(map(is_money, grid.sample(at)))]
+    if money and (money == list(ranks) or not all(is_money(grid.sample(at)[0]) for at in money)):
+        raise grid.error(
+            f"{grid.names(money)} holds money, which is no size of work; remove the amounts, or "
+            + source.remedy("value_column")
+        )
+    ranks = {at: rank for at, rank in ranks.items() if at not in money}
     if (quantity := grid.chosen("quantity_column")) is not None:
         ranks[quantity] = LAST_RESORT
     if not ranks:
@@ -54,8 +54,13 @@ def size_column(grid: Grid, wanted_unit: str | None) -> int:
     wholes = [at for at in best if vocabulary.is_whole(grid.header[at])]
     if len(wholes) == 1 and len({units.get(at) for at in best}) == 1 and ranks[best[0]] >= LOOSE:
         best = wholes
-    if len(best) == 1 and ranks[best[0]] == WEAK:
+    # For freight, a time is seldom what is priced.
+    is_freight = any(vocabulary.key(name) in ("lane", "laneid", "origin") for name in grid.header)
+    is_doubtful = is_freight and is_time_unit(units.get(best[0])) and ranks[best[0]] == LOOSE
+    if len(best) == 1 and (is_doubtful or ranks[best[0]] == WEAK):
         best += _unexplained(grid, best[0])
+    elif len(best) == 1 and ranks[best[0]] == LOOSE:
+        numeric = sorted({*numeric, *_unexplained(grid, best[0])})
     elif len(best) == 1:
         best += _durations_beside_bytes(best[0], numeric, grid)
     return _only("size", best, numeric, "value_column", grid)

@@ -94,12 +94,13 @@ def _whole_header(rows: list[Row], at: int) -> tuple[list[str], int]:
         (_, upper), (_, lower) = rows[first : first + 2]
         counts = Counter(cell for cell in lower if cell and not is_blank(cell))
         repeats = {cell for cell, count in counts.items() if count > 1}
-        is_named = any(value_field(cell, kind) for cell in repeats for kind in ("jobs", "bids"))
-        if not is_named or any(map(is_no_bid, repeats)) or any(map(is_amount, lower)):
-            continue
-        if sum(map(bool, upper)) < 2 or (
-            first == at and all(unit_of(cell) in SECONDS_IN for cell in repeats)
-        ):
+        # Under "Unit price" and under "Total", the names may as well be those of bidders.
+        is_merged = any(name in repeats and not cell_at(upper, i) for i, name in enumerate(lower))
+        named = [*repeats, *(upper if is_merged and first == at else ())]
+        is_named = any(value_field(cell, kind) for cell in named for kind in ("jobs", "bids"))
+        is_units = first == at and all(unit_of(cell) in SECONDS_IN for cell in repeats)
+        is_entry = any(map(is_no_bid, repeats)) or any(map(is_amount, lower))
+        if not is_named or is_units or is_entry or sum(map(bool, upper)) < 2:
             continue
         header, group = [], ""
         for top, name in zip_longest(upper, lower, fillvalue=""):

@@ -4,6 +4,7 @@ The table must show its groups: by numbering, levels, indentation, bold type or 
 """
 
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TypeAlias
 
@@ -11,6 +12,7 @@ from app.service.readers.cells import cell_at, indent_of, is_bold, vocabulary
 from app.service.readers.cells.labels import Label
 from app.service.readers.tables.grid import Grid
 
+_NUMBER = re.compile(r"([0-9]+(?:\.[0-9]+)*+)\.?(?: |$)")
 _LEVELS = ("outlinelevel", "level", "depth", "gliederungsebene", "ebene", "niveau")
 _NUMBERINGS = ("wbs", "outlinenumber", "pos", "position", "item", "no", "nr", "")
 
@@ -32,10 +34,11 @@ def summary_rows(
     for found, is_plain in _outlines(grid, names, totals, id_at):
         groups = {row: parts for row, parts in found.items() if row in values}
         sums = [(values[row], [values.get(at, 0) for at in groups[row]]) for row in groups]
-        if all(math.isclose(own, math.fsum(parts)) for own, parts in sums):
-            if len(sums) > 1 or any(len(parts) > 1 for _, parts in sums):
-                return set(groups), True
-        elif is_plain and order[0] in groups and all(own >= max(parts) for own, parts in sums):
+        right = [len(parts) for own, parts in sums if math.isclose(own, math.fsum(parts))]
+        if len(right) == len(sums) and sum(right) > 1:
+            return set(groups), True
+        is_stale = is_plain and order[0] in groups and all(own >= max(parts) for own, parts in sums)
+        if len(right) < len(sums) and (is_stale or 2 * sum(n > 1 for n in right) >= len(sums)):
             likely = likely or set(groups)
     # A last total that is half the sum of the other rows says that they count all work twice.
     last = max(values)
@@ -68,7 +71,7 @@ def _outlines(
     for at, key in enumerate(map(vocabulary.key, grid.header[:100])):
         cells = ((row, cell_at(cells, at)) for row, cells in rows)
         if at == id_at or (key in _NUMBERINGS and at < 3):
-            yield _by_number({row: cell.rstrip(".") for row, cell in cells}), False
+            yield _by_number({row: _NUMBER.match(cell) for row, cell in cells}), False
         elif key in _LEVELS:
             levels = [(row, int(cell[:2]) if cell.isdecimal() else 0) for row, cell in cells]
             yield _by_depth(levels), key == "outlinelevel"
@@ -94,11 +97,10 @@ def _by_depth(depths: Sequence[tuple[int, int]]) -> Groups:
     return groups
 
 
-def _by_number(numbers: Mapping[int, str]) -> Groups:
-    """A row such as 2 heads 2.1 and 2.2."""
+def _by_number(found: Mapping[int, re.Match[str] | None]) -> Groups:
+    """A row such as 2 or 2.0 heads 2.1 and 2.2."""
+    numbers = {row: match[1].removesuffix(".0") for row, match in found.items() if match}
     parts: dict[str, list[int]] = {}
     for row, number in numbers.items():
-        parent, _, last = number.rpartition(".")
-        if last.isdigit() and parent.replace(".", "").isdigit():
-            parts.setdefault(parent, []).append(row)
+        parts.setdefault(number.rpartition(".")[0], []).append(row)
     return {row: parts[number] for row, number in numbers.items() if number in parts}

@@ -38,7 +38,8 @@ _PRICE = r"(?:unit |bid )?(?:price|cost|rate|bid|quote)s?|einzelpreis|einheitspr
 _PRICE_AFTER = re.compile(rf"(.*?)[ :_(\-\u2013]*(?<![^\W_])(?:{_PRICE})\)?{_UNIT}", re.I)
 _PRICE_BEFORE = re.compile(rf"(?:{_PRICE}){_UNIT}[ :_\-\u2013]+(?:from |for )?(.+)", re.I)
 _EXTENSION = re.compile(
-    rf".*(?<![^\W_])(?:total|extension|extended|ext|amount|gesamt\w*)\.?(?: (?:{_PRICE}))?{_UNIT}",
+    rf".*(?<![^\W_])(?:total|extension|extended|ext|amount|gesamt\w*)\.?(?: (?:{_PRICE}))?{_UNIT}"
+    rf"|(?:(?:total|extended) (?:{_PRICE})|extension|amount) .*",
     re.I,
 )
 _ONLY_UNIT = re.compile(
@@ -167,7 +168,9 @@ def bidders_across(grid: Grid, taken: Collection[int | None]) -> dict[int, str]:
             f"to make it the reserve, {source.remedy_for_jobs('reserve_column')}"
         )
     found = {at: name for at, name in found.items() if at not in figures}
+    names_seen = set(found.values())
     others = [at for at, name in found.items() if _describes_items(name)]
+    others += [at for at, name in found.items() if name.partition("Total ")[2] in names_seen]
     others += list(found) if len(found) == 1 and priced_name(grid.header[min(found)]) else []
     found = {at: name for at, name in found.items() if at not in others}
     if others := [at for at in others if at > min(found, default=at)]:
