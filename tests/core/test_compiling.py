@@ -1,11 +1,13 @@
 import random
+import signal
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
 
-from app.core import Options, solve, warm_up
+from app.core import BestValue, Cover, LeastCost, LpNorm, Makespan, Options, plan, solve, warm_up
 from tests.core.cases import OBJECTIVES, auction_of
 
 pytestmark = pytest.mark.slow
@@ -32,6 +34,28 @@ def test_no_auction_compiles_a_kernel_after_the_warm_up():
     # In a process of its own, since other tests load kernels too.
     script = "from tests.core.test_compiling import check_warm_up; check_warm_up()"
     subprocess.run([sys.executable, "-c", script], cwd=Path(__file__).parents[2], check=True)
+
+
+def check_interrupts():
+    warm_up()
+    signal.signal(signal.SIGALRM, signal.default_int_handler)
+    rng = random.Random(0)
+    sizes, costs = ([rng.randint(100, 999) for _ in range(count)] for count in (50, 20))
+    for objective in (Makespan(), Cover(), LpNorm(2), LeastCost(), BestValue()):
+        auction = auction_of(sizes, costs, Options(objective, effort="fast"), reserve=2000)
+        topology = plan(auction.plan_request)
+        for attempt in range(10):
+            signal.setitimer(signal.ITIMER_REAL, 0.005 * (attempt + 1))
+            with suppress(KeyboardInterrupt):
+                while signal.getitimer(signal.ITIMER_REAL)[0]:  # A library may swallow one.
+                    solve(auction, topology=topology, threads=1)
+
+
+def test_ctrl_c_during_a_kernel_does_not_crash_the_process():
+    """numba runs Python to return a NamedTuple, and crashes if a pending signal raises there."""
+    script = "from tests.core.test_compiling import check_interrupts; check_interrupts()"
+    command = [sys.executable, "-c", script]
+    subprocess.run(command, cwd=Path(__file__).parents[2], check=True, timeout=300)
 
 
 def test_an_edit_to_a_callee_in_another_file_reaches_its_cached_caller(tmp_path):
