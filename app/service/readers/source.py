@@ -82,7 +82,7 @@ class Source:
     def max_rows(self) -> int:
         """Reading stops here: at the limit on entries, with room for titles and totals."""
         most = self.limit + self.limit // 10 + 1000
-        return MAX_ROWS if self.takes("prices") else min(MAX_ROWS, most)
+        return MAX_ROWS if self.is_price_table else min(MAX_ROWS, most)
 
     def error(self, message: str, row: int | None = None) -> InputError:
         place = "" if row is None else f", {self.row_word} {row}"

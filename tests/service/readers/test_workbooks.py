@@ -196,12 +196,13 @@ def test_units_that_differ_in_formats_or_in_a_column_without_a_header():
         jobs(workbook(Sheet=[("Job", "Duration"), ("a", 5, "h"), ("b", 30, "min")]))
 
 
-def test_a_million_rows_are_refused_at_the_limit_without_being_parsed():
+@pytest.mark.parametrize("objective", ["makespan", "best_value"])
+def test_a_million_rows_are_refused_at_the_limit_without_being_parsed(objective):
     rows = "<row><c/><c><v>1</v></c></row>"
     # Parsing would stumble on the stray tag long before it had counted to the limit.
     data = edited(workbook(Sheet=ROWS), "</sheetData>", f"{rows * 5000}</x>{rows * 1_035_000}")
     with pytest.raises(InputError, match=r"over 200,000 jobs; .* TRUESPAN_MAX_JOBS"):
-        jobs(data, limit=200_000)
+        jobs(data, limit=200_000, objective=objective)
 
 
 FAR_CELLS = "".join(f'<row r="{row}"><c r="XFD{row}"><v>1</v></c></row>' for row in range(5, 900))

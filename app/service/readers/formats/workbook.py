@@ -309,7 +309,7 @@ def _choose_sheet(workbook: _Workbook, subject: Subject, source: Source) -> Tabl
             f"the sheets {listing([table.source.sheet or '' for table in best])} could each "
             f'hold the {subject.plural}; name one "{subject.plural}", or {source.remedy("sheet")}'
         )
-    rivals = (table for fit, found in tables.items() if fit > 0 for table in found)
+    rivals = (table for fit, found in tables.items() if fit > 1 for table in found)
     if others := [table.source.sheet or "" for table in rivals if table is not best[0]]:
         best[0].source.note(
             f"was read, and not {listing(others)}; to change that, {source.remedy('sheet')}"
