@@ -244,6 +244,8 @@ class Sequences(NamedTuple):
     """With fewer states than this for each bundle, no window is affordable."""
     cover_scale: float = 0.6
     """Multiplies the states for cover, whose search has no capacities to prune with."""
+    most_cover_entries: int = 60_000_000
+    """The most states of all its sequences, times the seats. Each takes up to 16 bytes a thread."""
     most_seats_times_bundles: int = 5_000_000
     """Above this, the steps at which bidders pass rivals cost too much."""
     operations_factor: float = 25

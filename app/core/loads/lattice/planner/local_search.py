@@ -103,7 +103,7 @@ def ideal_value(sizes: Ints, costs: Floats, is_cover: bool) -> float:
     else:
         ideal = max(float((largest / speeds[:count]).max()), total / float(speeds[-1]))
     if costs[-1] == costs[0] == 1:  # Loads are whole.
-        return math.floor(ideal) if is_cover else math.ceil(ideal)
+        return float(math.floor(ideal) if is_cover else math.ceil(ideal))
     return ideal
 
 

@@ -45,6 +45,8 @@ def sequences_for(request: PlanRequest, budget: float) -> list[SequenceSpec]:
     # What a stored plan may hold, less the sequence for equal bids.
     singles = len(request.sizes) * _is_searchable(request)
     room = sequence_state_limit(seats, max(len(bundles), singles)) - singles - 1
+    if is_cover:
+        room = min(room, SEQUENCES.most_cover_entries // seats)
 
     distinct: dict[tuple[int, ...], SequenceSpec] = {}
     for layout in _layouts(len(bundles), seats, states, is_cover):
