@@ -23,6 +23,7 @@ Row = Sequence[object]
 SIZES = [(16, 5), (30, 12), (200, 20), (1_000, 50), (10_000, 100), (100_000, 500)]
 MIDDLE_SIZES = SIZES[2:5]
 EVERYDAY_SIZES = [(24, 24), (30, 12), (40, 60), (50, 20), (70, 45), (100, 40), (200, 60)]
+COVER_SIZES = [(24, 12), (50, 20), (100, 40), (100, 50), (200, 60)]
 # Past this many pairs of job and machine, CP-SAT's model outgrows an ordinary machine's memory.
 MOST_SOLVER_VARIABLES = 1_000_000
 
@@ -114,6 +115,41 @@ def on_everyday_auctions(options: argparse.Namespace) -> Iterator[Row]:
                 f"{typical_seconds(runs) / unit:.2f} ({slowest / unit:.2f})",
                 *(gaps(runs), f"{mean(on_lpt):+.1%} ({max(on_lpt):+.1%})"),
                 *(f"{count} of {len(cases)}" for count in equalled),
+            )
+
+
+def for_cover(options: argparse.Namespace) -> Iterator[Row]:
+    yield "Jobs x bidders", "Time (worst)", "Gap (worst)", "Greedy's lead, mean (worst)"
+    with fresh_server() as server:
+        unit = typical_seconds([measure(server, uniform(10_000, 100, s).body()) for s in range(3)])
+        for jobs, bidders in COVER_SIZES:
+            cases = [c for s in options.seeds[:3] for c in instances.everyday(jobs, bidders, s)]
+            runs = [measure(server, case.body(**case.objective("cover"))) for case in cases]
+            leads = [
+                peers.greedy_cover(case.sizes, case.costs) / run.result["objective_value"] - 1
+                for case, run in zip(cases, runs, strict=True)
+            ]
+            slowest = max(run.seconds for run in runs)
+            yield (
+                cases[0].name,
+                f"{typical_seconds(runs) / unit:.2f} ({slowest / unit:.2f})",
+                *(gaps(runs), f"{mean(leads):+.1%} ({max(leads):+.1%})"),
+            )
+
+
+def on_crowds(options: argparse.Namespace) -> Iterator[Row]:
+    yield "Jobs x bidders", "Spread", "Cold", "Gap (worst)", "On LPT, mean (worst)"
+    with fresh_server() as server:
+        for spread in (15, 100):
+            cases = [instances.crowd(1_000, spread, seed) for seed in options.seeds]
+            runs = [measure(server, case.body()) for case in cases]
+            on_lpt = [
+                run.result["objective_value"] / peers.lpt(case.sizes, case.costs) - 1
+                for case, run in zip(cases, runs, strict=True)
+            ]
+            yield (
+                *(cases[0].name, spread, seconds(typical_seconds(runs)), gaps(runs)),
+                f"{mean(on_lpt):+.1%} ({max(on_lpt):+.1%})",
             )
 
 
@@ -209,6 +245,8 @@ def on_published_optima(options: argparse.Namespace) -> Iterator[Row]:
 SEEDED = {
     "peers": against_peers,
     "everyday": on_everyday_auctions,
+    "cover": for_cover,
+    "crowds": on_crowds,
     "objectives": by_objective,
     "effort": by_effort,
     "epsilon": by_epsilon,

@@ -62,6 +62,14 @@ def everyday(jobs: int, bidders: int, seed: int) -> Iterator[Instance]:
         yield Instance(f"{jobs} x {bidders}", sizes, costs)
 
 
+def crowd(count: int, spread: float, seed: int) -> Instance:
+    """As many uniform jobs as bidders, whose costs have a log-uniform spread."""
+    rng = random.Random(f"{count} {spread} {seed}")
+    sizes = [rng.randint(1_000, 100_000) for _ in range(count)]
+    costs = [round(100 * spread ** rng.random()) for _ in range(count)]
+    return Instance(f"{count:,} x {count:,}", sizes, costs)
+
+
 def real(folder: Path, seeds: range) -> Iterator[list[Instance]]:
     """Each job file with 8 and with 32 bidders whose costs lie in 1..4, once per seed."""
     for path in sorted([*folder.glob("*.json"), *folder.glob("*.txt")]):

@@ -1,4 +1,4 @@
-"""What a buyer might use instead: a general solver, and two greedy rules."""
+"""What a buyer might use instead: a general solver, and three greedy rules."""
 
 import math
 import time
@@ -78,6 +78,22 @@ def lpt_star(sizes: list[float], costs: list[float]) -> float:
     rounded = 2.0 ** np.ceil(np.log2(slowest_first))
     _, works = _lpt_schedule(sizes, rounded)
     return float(np.max(works[np.lexsort((works, -rounded))] * slowest_first))
+
+
+def greedy_cover(sizes: Sequence[float], costs: Sequence[float]) -> float:
+    """The cover when each job, largest first, goes to whoever lacks the most work for an aim.
+
+    The aim is found by halving. Not truthful.
+    """
+    rates, covers = np.array(costs, dtype=float), []
+    reached, missed = 0.0, sum(sizes) / float(np.sum(1 / rates))
+    for _ in range(24):
+        aim, works = (reached + missed) / 2, np.zeros(len(rates))
+        for size in sorted(sizes, reverse=True):
+            works[np.argmax(aim / rates - works)] += size
+        covers.append(float(np.min(works * rates)))
+        reached, missed = (aim, missed) if covers[-1] >= aim else (reached, aim)
+    return max(covers)
 
 
 def _lpt_schedule(

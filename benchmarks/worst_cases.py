@@ -11,7 +11,7 @@ import random
 import statistics
 import time
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
@@ -120,6 +120,18 @@ def draw_case(number: int, kind: str, most_jobs: int = 200, most_bidders: int = 
     return Case(name, sizes, costs, objective, reserve)
 
 
+def known_cases() -> Iterator[tuple[Case, float]]:
+    """The slowest kinds of request with an epsilon that are known, each with its epsilon."""
+    usual, rng = uniform(10_000, 100, seed=0), random.Random(0)
+    for factor in (10**4, 10**6):
+        costs = [cost * (1 if at in (10, 80) else factor) for at, cost in enumerate(usual.costs)]
+        name = f"makespan, {usual.name}, two bidders {factor:,} times cheaper"
+        yield Case(name, usual.sizes, costs, core.Makespan()), 0.01
+    sizes = [*(rng.randint(1, 250) for _ in range(22)), 10**5, 10**6]
+    costs = [*(rng.randint(250, 500) for _ in range(8)), 55, 80]
+    yield Case("cover, 24 x 10, two giants", sizes, costs, core.Cover(), 500), 0.3
+
+
 class _OutOfTimeError(Exception):
     """The case has run for as long as the hunt allows."""
 
@@ -149,12 +161,18 @@ def main() -> None:
     parser.add_argument("--epsilon", type=float, help="ask for this; refusals are counted")
     parser.add_argument("--show", type=float, default=1.5, help="name cases above these units")
     parser.add_argument("--stop", type=float, default=20, help="stop a case at these units")
+    parser.add_argument("--known", action="store_true", help="run only the known slow epsilons")
     args = parser.parse_args()
 
     core.warm_up()
     usual = uniform(10_000, 100, seed=0)
     _, unit = cpu_seconds(Case(usual.name, usual.sizes, usual.costs, core.Makespan()).auction())
     print(f"The unit is {unit:.2f} s of CPU time.", flush=True)
+    if args.known:
+        for case, epsilon in known_cases():
+            _, whole = cpu_seconds(case.auction(epsilon=epsilon))
+            print(f"{whole:5.1f} s of CPU time: {case.name}, epsilon {epsilon}", flush=True)
+        return
     times: dict[str, list[float]] = defaultdict(list)
     for kind in args.objectives:
         for number in range(args.first, args.first + args.cases):

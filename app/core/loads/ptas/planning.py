@@ -96,7 +96,7 @@ def _refusal(request: PlanRequest, r: int, excess: OverLimitError) -> TooLargeEr
 
 
 def _finest_fit(request: PlanRequest, too_fine: int) -> int | None:
-    """A high r below `too_fine` that fits, found by halving. All the trials share one budget."""
+    """A high r below `too_fine` that fits, found by halving. All the trials have one budget."""
     budget, fitting, trial = Budget(), None, PAPER_R
     while trial < too_fine and trial != fitting:
         try:

@@ -1,6 +1,8 @@
 """Fractional schedules and FNFI: the tools of the paper's existence proof, sections 2 and 3.
 
 As in the paper, they are no part of the algorithm. The tests follow the proof with them.
+`is_valid` is (F1) and (F2). Consistent, favorable and compatible with FNFI are Definitions 5, 7
+and 8.
 """
 
 from collections.abc import Mapping, Sequence

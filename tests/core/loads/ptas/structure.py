@@ -1,7 +1,8 @@
 """The properties of integral schedules in the paper's section 3, as predicates.
 
 The engine does not call these. They say which schedules its graph must hold for the ratio to
-follow, and the tests hold the graph to them.
+follow, and the tests hold the graph to them. `gaps` gives the sets J^t, and `respects` is
+Definition 2. Almost consistent, good, quasi-consistent and structured are 10, 11, 13 and 14.
 
 Two things are added to the paper. Idle machines come first, with magnitude minus infinity. And
 the jobs below the first window form a gap J^0, which is packed into alternative jobs like the rest.
