@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from app.core import BestValue, Cover, LeastCost, LpNorm, Makespan, Options, plan, solve, warm_up
+from tests.core.best_value.tenders import SHAPES, run, tender
 from tests.core.cases import OBJECTIVES, auction_of
 
 pytestmark = pytest.mark.slow
@@ -27,6 +28,9 @@ def check_warm_up():
             sizes = [rng.lognormvariate(0, 2) for _ in range(jobs)]
             options = Options(objective, engine=engine, effort="fast")
             solve(auction_of(sizes, [1, 2.5, 3], options, reserve=9))
+    for shape in SHAPES:
+        run(tender(shape, 5, 3, shape))
+    run(tender(0, 90, 6, "market") | {"effort": "fast"})
     assert compiled_signatures() == ready, compiled_signatures() - ready
 
 

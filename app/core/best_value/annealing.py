@@ -12,18 +12,32 @@ A relaxation gives each owner a *rent* per unit of capacity. A job's *reduced co
 its cost with the rent, less the lowest such cost. Only jobs of low reduced cost are tried.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from app.core.best_value.incumbent import recombine
+from app.core.best_value import params
+from app.core.best_value.incumbent import Incumbent, recombine
 from app.core.best_value.params import AnnealingParams
-from app.core.best_value.problem import Problem, overhead, tally
+from app.core.best_value.problem import Instance, Problem, overhead, tally
 from app.core.best_value.randomness import RandomState, uniform
+from app.core.best_value.tree import Meter
 from app.core.compiling import inlined, kernel, non_allocating
-from app.core.numbers import Floats, Ints
+from app.core.numbers import Flags, Floats, Ints
 
 _PENALTY_RISE = 0.1
+
+
+class Lead(NamedTuple):
+    """The assignment nearest to a relaxation's solution. It may overload bidders."""
+
+    bound: float
+    wishes: Ints
+    rent: Floats
+    """By owner, as is the next."""
+    rebate: Floats
+    """The part of its prices that its minimum charge covers anyway."""
 
 
 class Guide(NamedTuple):
@@ -61,21 +75,44 @@ class _Exchange(NamedTuple):
     taker_spend: Floats
 
 
-def make_guide(problem: Problem, rent: Floats, rebate: Floats, shut: Ints, gap: float) -> Guide:
-    """`rebate` is the part of each owner's prices that its minimum charge covers anyway."""
-    is_offered = np.isfinite(problem.price)
-    costs = problem.excess + rent - rebate * np.where(is_offered, problem.price, 0)
-    costs[:, shut] = np.inf
-    reduced = costs - costs.min(axis=1, keepdims=True)
-    return Guide(rent, reduced, np.argsort(reduced, axis=1, kind="stable"), gap)
+def cool(
+    instance: Instance,
+    best: Incumbent,
+    lead: Lead,
+    bound: float,
+    steps: float,
+    random: RandomState,
+    meter: Meter,
+) -> None:
+    """Anneal once from a lead. The temperature follows the gap, so it falls as that closes."""
+    problem, tuning = instance.problem, params.ANNEALING
+    load, spend, _ = tally(problem, lead.wishes)
+    guide = _guide(problem, lead, load == 0, best.value - bound)
+    hottest = tuning.hottest * (bound + instance.unavoidable) / len(problem.size) or math.inf
 
+    def temperature(heat: float) -> float:
+        return heat * min((best.value - bound) / int(np.count_nonzero(load)), hottest)
 
-def start_walk(problem: Problem, owners: Ints, penalty: Floats) -> Walk:
-    load, spend, _ = tally(problem, owners)
-    rings = np.empty(len(owners), np.int64)
-    walk = Walk(owners.copy(), rings, rings.copy(), np.full(len(load), -1), load, spend, penalty)
+    penalty = 2 * lead.rent + 10 * temperature(tuning.first_heat) / problem.amount.mean()
+    rings = np.empty_like(lead.wishes)
+    entry = np.full_like(load, -1)
+    walk = Walk(lead.wishes.copy(), rings, rings.copy(), entry, load.copy(), spend, penalty)
     _link_all(walk)
-    return walk
+    stage = int(steps / tuning.stages)
+    for heat in np.geomspace(tuning.first_heat, tuning.last_heat, tuning.stages).tolist():
+        if best.cutoff <= bound:
+            break
+        at = temperature(heat)
+        best.value = _anneal(problem, guide, walk, best.owners, at, stage, tuning, random)
+        meter.add(stage + 50 * len(problem.size))
+
+
+def _guide(problem: Problem, lead: Lead, is_idle: Flags, gap: float) -> Guide:
+    offered = np.where(np.isfinite(problem.price), problem.price, 0)
+    costs = problem.excess + lead.rent - lead.rebate * offered
+    costs[:, is_idle & (problem.fee > gap)] = np.inf
+    reduced = costs - costs.min(axis=1, keepdims=True)
+    return Guide(lead.rent, reduced, np.argsort(reduced, axis=1, kind="stable"), gap)
 
 
 @non_allocating
@@ -85,20 +122,20 @@ def _link_all(walk: Walk) -> None:
 
 
 @kernel
-def anneal(
+def _anneal(
     problem: Problem,
     guide: Guide,
     walk: Walk,
     best: Ints,
     temperature: float,
     steps: int,
-    params: AnnealingParams,
+    tuning: AnnealingParams,
     random: RandomState,
-) -> None:
-    """Walk at one temperature for so many steps, and improve `best` in place."""
-    subsets = 1 << params.companions
+) -> float:
+    """Walk at one temperature for so many steps, improve `best` in place, and return its value."""
+    subsets = 1 << tuning.companions
     exchange = _Exchange(
-        np.empty(params.companions + 1, np.int64),
+        np.empty(tuning.companions + 1, np.int64),
         np.empty(subsets, np.int64),
         np.empty(subsets),
         np.empty(subsets),
@@ -107,11 +144,11 @@ def anneal(
     _, spend, cost = tally(problem, walk.owners)
     for owner in range(len(spend)):  # Rounding errors would add up.
         walk.spend[owner] = spend[owner]
-    lead = tally(problem, best)[2].sum() - cost.sum()
+    ahead = tally(problem, best)[2].sum() - cost.sum()
     found = best.copy()
-    _walk(problem, guide, walk, exchange, found, lead, temperature, steps, params, random)
+    _walk(problem, guide, walk, exchange, found, ahead, temperature, steps, tuning, random)
     recombine(problem, best, found)
-    recombine(problem, best, walk.owners)
+    return recombine(problem, best, walk.owners)
 
 
 @non_allocating
@@ -121,22 +158,22 @@ def _walk(
     walk: Walk,
     exchange: _Exchange,
     found: Ints,
-    lead: float,
+    ahead: float,
     temperature: float,
     steps: int,
-    params: AnnealingParams,
+    tuning: AnnealingParams,
     random: RandomState,
 ) -> None:
-    """`lead` is how much the walk's value lies below that of `found`."""
+    """`ahead` is how much the walk's value lies below that of `found`."""
     reserve = len(problem.fee) - 1
     while steps > 0:
-        winners, overloaded = _adapt_penalties(problem, walk, params.overload_odds)
+        winners, overloaded = _adapt_penalties(problem, walk, tuning.overload_odds)
         steps -= 5 * reserve
         for _ in range(64 + 4 * reserve):
             steps -= 25
             job = int(len(walk.owners) * uniform(random))
             giver = walk.owners[job]
-            reach = params.reach * temperature + _loss(problem, guide, walk, giver)
+            reach = tuning.reach * temperature + _loss(problem, guide, walk, giver)
             if uniform(random) < 0.1:
                 reach = max(reach, guide.gap)
             taker = _draw_taker(problem, guide, job, giver, reach, random)
@@ -144,7 +181,7 @@ def _walk(
                 taker < reserve and walk.load[taker] == 0 and winners >= problem.max_winners
             ):
                 continue
-            count = _gather(problem, guide, walk, exchange, job, taker, reach, params)
+            count = _gather(problem, guide, walk, exchange, job, taker, reach, tuning)
             subset, change, rise = _best_subset(problem, walk, exchange, count, giver, taker)
             steps -= 120 + (3 << (count - 1))
             if rise > 0 and (
@@ -159,9 +196,9 @@ def _walk(
                     if (2 * subset + 1) >> at & 1:
                         moved = exchange.jobs[at]
                         _move(problem, walk, moved, giver + taker - walk.owners[moved])
-            lead -= change
-            if overloaded == 0 and lead > 1e-9 * temperature:
-                lead, steps = 0.0, steps - len(found) // 4
+            ahead -= change
+            if overloaded == 0 and ahead > 1e-9 * temperature:
+                ahead, steps = 0.0, steps - len(found) // 4
                 for each in range(len(found)):
                     found[each] = walk.owners[each]
 
@@ -217,15 +254,15 @@ def _gather(
     job: int,
     taker: int,
     reach: float,
-    params: AnnealingParams,
+    tuning: AnnealingParams,
 ) -> int:
     """List the job and then its companions, and count them. The rings turn as they are read."""
     giver, count = walk.owners[job], 1
     exchange.jobs[0] = job
     for here, there in ((taker, giver), (giver, taker)):
-        most = 1 + params.companions if here == giver else 1 + (2 * params.companions + 2) // 3
+        most = 1 + tuning.companions if here == giver else 1 + (2 * tuning.companions + 2) // 3
         other = first = walk.entry[here]
-        for _ in range(params.scanned if first >= 0 else 0):
+        for _ in range(tuning.scanned if first >= 0 and count < most else 0):
             lot = problem.lot[other]
             detour = guide.reduced[lot, there] - guide.reduced[lot, here]
             is_like = lot == problem.lot[job] and problem.size[other] == problem.size[job]

@@ -43,7 +43,7 @@ def make_result(
     *won, unassigned = jobs_by_owner(tender, schedule)
     allocations = []
     for at, (supplier, without) in enumerate(zip(tender.suppliers, values_without, strict=True)):
-        share = schedule.shares.get(at, Share())
+        share = tender.share(schedule, at)
         payment, max_gain = award(share, supplier.handicap, value, bound, without)
         allocations.append(
             Allocation(

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
 from functools import cache, cached_property
 from importlib.metadata import version
 
@@ -70,7 +71,11 @@ class BestValueFamily(Family[Tender]):
         return make_result(table, topology.plan, outcome.schedule, outcome.bound, values_without)
 
     def warm_up(self) -> None:
-        search.warm_up()
+        sizes = {f"job {size}": size * size for size in range(3, 12)}
+        ratios = [(size, 1) for size in sizes.values()]
+        posting = Posting(sizes, ratios, Options(BestValue()), Fraction(9), None, False)
+        bids = {f"{cost}": CheckedBid(Fraction(cost), Fraction(163 + cost)) for cost in (2, 3, 5)}
+        search.warm_up(Table(self.pose(posting, bids)).problem(None, lenient=True))
 
 
 class _Request(PlanRequest):

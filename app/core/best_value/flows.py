@@ -6,50 +6,51 @@ that is too small for any job, and leaves a plan whose flows whole jobs can meet
 """
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from app.core.best_value import params
 from app.core.best_value.linear import LinearProgram, Solution
 from app.core.best_value.problem import Problem
 from app.core.best_value.subset_sums import sums_around
 from app.core.best_value.tree import Meter
+from app.core.numbers import Flags, Floats
 
 _WHOLE = 1e-6
 
 
+_Limit: TypeAlias = tuple[int, float, float]
+"""A column, with a lower and an upper bound. A flow's are in units of work."""
+
+
 class FlowNode(NamedTuple):
     bound: float
-    limits: tuple[tuple[int, float, float], ...] = ()
-    """Columns with their lower and upper bounds. A flow's are in units of work."""
+    limits: tuple[_Limit, ...] = ()
+    solution: Solution | None = None
+    """Known if the node has been solved, and was not split."""
 
 
 class FlowSearch:
-    """Expands nodes for a `Tree`, and keeps the best plan that needs no further split."""
+    """Expands nodes for a `Tree`, and keeps the best *plan*: a solution that needs no split."""
 
-    def __init__(self, problem: Problem, value: float, meter: Meter) -> None:
-        self._problem, self._meter = problem, meter
-        self.program = LinearProgram(problem, value, meter)
-        self.root: Solution | None = None
+    def __init__(
+        self, problem: Problem, program: LinearProgram, meter: Meter, *, splits_flows: bool
+    ) -> None:
+        self._problem, self.program, self._meter = problem, program, meter
+        self._splits_flows = splits_flows
         self.plan: Solution | None = None
         self.plan_value = math.inf
-        self._splits_flows = False
-
-    def split_flows(self) -> None:
-        """From now on, a plan must also have flows that are sums of jobs."""
-        self._splits_flows, self.plan_value = True, math.inf
 
     def expand(self, node: FlowNode) -> list[FlowNode]:
         program, arcs = self.program, self.program.arcs
-        lower, upper = program.lower.copy(), program.upper.copy()
-        scale = np.append(program.most, np.ones(len(lower) - arcs))
-        upper *= scale
+        scale = np.append(program.most, np.ones(len(program.lower) - arcs))
+        lower, upper = program.lower * scale, program.upper * scale
         for column, low, high in node.limits:
             lower[column], upper[column] = max(lower[column], low), min(upper[column], high)
         if not self._can_hold(lower, upper):
             return []
-        solution = program.solve(lower / scale, upper / scale)
-        self.root = self.root or solution
+        solution = node.solution or program.solve(lower / scale, upper / scale)
         bound = max(node.bound, solution.bound)
         splits = self._split_winning(solution, lower[arcs:] < upper[arcs:])
         if not splits and self._splits_flows:
@@ -58,9 +59,9 @@ class FlowSearch:
             return [FlowNode(bound, (*node.limits, *split)) for split in splits]
         if bound < self.plan_value:
             self.plan, self.plan_value = solution, bound
-        return [FlowNode(bound, node.limits)]
+        return [FlowNode(bound, node.limits, solution)]
 
-    def _can_hold(self, lower: np.ndarray, upper: np.ndarray) -> bool:
+    def _can_hold(self, lower: Floats, upper: Floats) -> bool:
         """Whether the lower bounds fit. If they do, the reserve makes the program feasible."""
         problem, program = self._problem, self.program
         flows, winning = lower[: program.arcs], lower[program.arcs :]
@@ -71,9 +72,7 @@ class FlowSearch:
             and (np.bincount(program.owner, flows, len(problem.fee)) <= problem.capacity).all()
         )
 
-    def _split_winning(
-        self, solution: Solution, is_free: np.ndarray
-    ) -> list[list[tuple[int, float, float]]]:
+    def _split_winning(self, solution: Solution, is_free: Flags) -> list[list[_Limit]]:
         problem, winning = self._problem, solution.winning
         doubt = np.minimum(winning, 1 - winning) * is_free[: len(winning)]
         stakes = (problem.fee + problem.least_spend * solution.rebate)[:-1]
@@ -85,11 +84,9 @@ class FlowSearch:
         bidder = int(scores.argmax())
         column = self.program.arcs + bidder
         splits = [[(column, 1.0, 1.0)], [(column, 0.0, 0.0)]]
-        return splits if winning[bidder] >= 0.5 else splits[::-1]
+        return splits if winning[bidder] >= params.SEARCH.opens_from else splits[::-1]
 
-    def _split_flow(
-        self, solution: Solution, lower: np.ndarray, upper: np.ndarray
-    ) -> list[list[tuple[int, float, float]]]:
+    def _split_flow(self, solution: Solution, lower: Floats, upper: Floats) -> list[list[_Limit]]:
         problem, program = self._problem, self.program
         flow = np.clip(solution.flow, lower, upper)
         is_split = (flow > _WHOLE) & (flow < program.work[program.lot] - _WHOLE)

@@ -3,9 +3,9 @@
 import numpy as np
 
 from app.core.best_value.params import TOLERANCE
-from app.core.best_value.problem import Instance, Problem, tally
+from app.core.best_value.problem import Instance, Problem, overhead, tally
 from app.core.compiling import inlined, kernel
-from app.core.numbers import Ints
+from app.core.numbers import Floats, Ints
 
 
 class Incumbent:
@@ -15,11 +15,16 @@ class Incumbent:
         self._instance, problem = instance, instance.problem
         self.owners: Ints = np.full(len(problem.size), len(problem.fee) - 1)
         self.value = 0.0
+        self._largest_first = np.argsort(-problem.size, kind="stable")
         self.offer(self.owners)
 
     def offer(self, owners: Ints) -> None:
         """Take whatever is better of an assignment, which need not keep the limits."""
         self.value = recombine(self._instance.problem, self.owners, owners)
+
+    def offer_fitted(self, wishes: Ints, rent: Floats) -> None:
+        """Offer an assignment, once the jobs that overload a bidder have been put elsewhere."""
+        self.offer(_fit(self._instance.problem, wishes, self._largest_first, rent))
 
     @property
     def cutoff(self) -> float:
@@ -76,3 +81,37 @@ def _group(leader: Ints, bidder: int) -> int:
         leader[bidder] = leader[leader[bidder]]
         bidder = leader[bidder]
     return bidder
+
+
+@kernel
+def _fit(problem: Problem, wishes: Ints, largest_first: Ints, rent: Floats) -> Ints:
+    """A schedule that keeps every limit. A job goes where it is wished if there is room.
+
+    The others, and those with a wish of -1, go where they cost least with the owners' rents.
+    """
+    count = len(problem.fee)
+    owners, load, spend = np.full(len(wishes), -1), np.zeros(count, np.int64), np.zeros(count)
+    places = problem.max_winners
+    for is_second_turn in (False, True):
+        for job in largest_first:
+            if owners[job] >= 0:
+                continue
+            lot, size, amount = problem.lot[job], problem.size[job], problem.amount[job]
+            best, least = -1, np.inf
+            wish = wishes[job]
+            for owner in range(count) if is_second_turn else range(max(0, wish), wish + 1):
+                is_shut = load[owner] == 0 and places == 0 and owner < count - 1
+                if is_shut or load[owner] + size > problem.capacity[owner]:
+                    continue
+                paid = spend[owner] + problem.price[lot, owner] * amount
+                cost = (problem.excess[lot, owner] + rent[owner]) * amount
+                cost += overhead(problem, owner, size, paid)
+                cost -= overhead(problem, owner, load[owner], spend[owner])
+                if cost < least:
+                    best, least = owner, cost
+            if best >= 0:
+                places -= load[best] == 0 and best < count - 1
+                owners[job] = best
+                load[best] += size
+                spend[best] += problem.price[lot, best] * amount
+    return owners

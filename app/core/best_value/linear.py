@@ -3,8 +3,8 @@
 An *arc* is a lot and an owner that prices it, and a *flow* is the work on an arc. The columns are
 each arc's flow as a fraction of the most that it could be, each bidder's winning as 0 or 1, and
 each top-up as a fraction of the least spend. So all lie in [0, 1]. The rows place each lot's work,
-and keep the capacities, the minimum charges and `max_winners`. A row that holds a flow below its
-bidder's winning is added only once it is broken.
+and keep the capacities, the minimum charges and `max_winners`. The rows that hold a bidder's
+flows below its winning are added only once one of them is broken.
 
 HiGHS works to tolerances, so its values are not believed. Every bound is worked out here from its
 duals, which gives a valid bound whatever they are (Neumaier and Shcherbina, 2004).
@@ -20,10 +20,10 @@ from app.core.best_value.tree import Meter
 from app.core.errors import SolverError
 from app.core.numbers import Floats, Ints
 
-_SCALED_VALUE = 1e6
-_DEAREST = 1e12
+_SCALED_VALUE = 1e5
+_DEAREST = 1e9
 """HiGHS sees a schedule's value as `_SCALED_VALUE`, and no cost above this."""
-_STEEPEST = 1e9
+_STEEPEST = 1e6
 _BROKEN = 1e-7
 
 
@@ -88,12 +88,10 @@ class LinearProgram:
         while True:
             values, duals = self._run()
             winning = np.append(values[arcs : arcs + bidders], 1)
-            broken = np.flatnonzero(
-                (values[:arcs] > winning[self.owner] + _BROKEN) & ~self._is_linked
-            )
-            if not len(broken):
+            is_broken = (values[:arcs] > winning[self.owner] + _BROKEN) & ~self._is_linked
+            if not is_broken.any():
                 break
-            self._link(broken)
+            self._link(np.flatnonzero(np.isin(self.owner, self.owner[is_broken])))
 
         lots = len(self.work)
         duals[lots:] = np.minimum(duals[lots:], 0)
@@ -117,15 +115,17 @@ class LinearProgram:
     def _run(self) -> tuple[Floats, Floats]:
         """The columns' values and the rows' duals, as far as HiGHS got."""
         status = self._highs.run()
-        solution, info = self._highs.getSolution(), self._highs.getInfo()
+        if status == self._failure:  # The last basis may be too ill-conditioned to go on from.
+            self._highs.clearSolver()
+            status = self._highs.run()
+        solution = self._highs.getSolution()
+        pivots = int(self._highs.getInfoValue("simplex_iteration_count")[1])
         values, duals = np.array(solution.col_value), np.array(solution.row_dual) / self._scale
         is_whole = (len(values), len(duals)) == (len(self._cost), len(self._sides))
-        if status == self._failure or not is_whole or not np.isfinite([*duals, values.sum()]).all():
+        if status == self._failure or not is_whole or not np.isfinite(duals.sum() + values.sum()):
             raise SolverError(f"HiGHS ended with {self._highs.getModelStatus().name}")
         breadth = len(self._sides) + len(self._cost) // 8
-        self._meter.add(
-            120_000 + 800 * breadth + info.simplex_iteration_count * (3000 + 8 * breadth)
-        )
+        self._meter.add(200_000 + 1200 * breadth + max(0, pivots) * (3000 + 10 * breadth))
         return values, duals
 
     def _add_first_rows(self) -> None:

@@ -1,51 +1,100 @@
-"""From a plan of divisible work to whole jobs."""
+"""From a plan of divisible work to whole jobs.
+
+A plan's flows join the lots and the owners in a forest, in which each tree has at most one owner
+with room to spare: its *root*. Lots are packed from the leaves inward. Each flow gets the jobs that
+come nearest to it from below, and the flow toward the root takes the rest. What an owner then has
+too much or too little is made up in its next flow, so the errors end at the root, where they are
+free.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
 
 import numpy as np
 
-from app.core.best_value.problem import Problem, overhead
-from app.core.best_value.randomness import RandomState, uniform
+from app.core.best_value.linear import LinearProgram, Solution
+from app.core.best_value.problem import Problem
+from app.core.best_value.randomness import RandomState, uniform, uniforms
 from app.core.best_value.subset_sums import MOST_JOBS, nearest_sums
+from app.core.best_value.tree import Meter
 from app.core.compiling import inlined, kernel
-from app.core.numbers import Flags, Floats, Ints
+from app.core.numbers import Flags, Ints
 
 _TRIES = 4
 
 
+def packings(
+    problem: Problem, program: LinearProgram, plan: Solution, random: RandomState, meter: Meter
+) -> Iterator[Ints]:
+    """Ever new ways to give each job an owner. If all flows are met, it has the plan's value."""
+    arcs = np.flatnonzero(plan.flow > 1e-9 * program.most)
+    lots, takers, flows = program.lot[arcs], program.owner[arcs], plan.flow[arcs]
+    spare = problem.capacity - np.bincount(takers, flows, len(problem.fee))
+    spare[-1] = 0.5  # The reserve is a worse root than any bidder that has room.
+    inward = _toward_roots(lots, takers, np.argsort(-spare, kind="stable"))
+    turn = np.zeros(len(problem.price), np.int64)
+    turn[lots[inward]] = -np.arange(len(inward))
+    whole_flows = np.rint(flows).astype(np.int64)
+    meter.add(1500 * len(arcs))
+    while True:
+        place = flows * uniforms(random, len(arcs))  # Few sets of jobs meet a small flow.
+        place[inward] = np.inf
+        order = np.lexsort((place, turn[lots]))
+        owners, steps = _pack_flows(problem, lots[order], takers[order], whole_flows[order], random)
+        meter.add(100_000 + steps)
+        yield owners
+
+
+def _toward_roots(lots: Ints, takers: Ints, roots: Ints) -> list[int]:
+    """Each lot's flow that leads to its root, from the roots outward."""
+    takers_of: defaultdict[int, list[int]] = defaultdict(list)
+    flows_of: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
+    for flow, (lot, taker) in enumerate(zip(lots.tolist(), takers.tolist(), strict=True)):
+        takers_of[lot].append(taker)
+        flows_of[taker].append((flow, lot))
+    inward = []
+    for root in roots.tolist():
+        reached = [root]
+        for taker in reached:
+            for flow, lot in flows_of.pop(taker, ()):
+                if lot in takers_of:
+                    inward.append(flow)
+                    reached += takers_of.pop(lot)
+    return inward
+
+
 @kernel
-def pack_flows(
+def _pack_flows(
     problem: Problem, lots: Ints, takers: Ints, flows: Ints, random: RandomState
 ) -> tuple[Ints, int]:
-    """Give each flow jobs of its lot that come as near to it as they can, and count the steps.
-
-    A *flow* is the work of one lot that one owner is to take. A lot's flows must stand together,
-    and its last takes the jobs that are left, which may overload it. Where every flow is met
-    exactly, the schedule has the plan's value.
-    """
+    """Each job's owner, and the steps."""
     count, steps = len(problem.size), 0
     owners = np.full(count, len(problem.fee) - 1)
-    next_free = np.arange(count + 1)
+    lacking, next_free = np.zeros(len(problem.fee), np.int64), np.arange(count + 1)
     negated, is_held = -problem.size, np.zeros(count, np.bool_)
     chosen, best = np.empty(count, np.int64), np.empty(count, np.int64)
     for at in range(len(lots)):
-        start, end = problem.lot_start[lots[at]], problem.lot_start[lots[at] + 1]
+        start, end, taker = problem.lot_start[lots[at]], problem.lot_start[lots[at] + 1], takers[at]
+        lacking[taker] += flows[at]
+        wanted, kept = max(0, lacking[taker]), 0
         if at + 1 == len(lots) or lots[at + 1] != lots[at]:
             for job in range(start, end):
-                if next_free[job] == job:
-                    owners[job] = takers[at]
-            continue
-        least_short, kept = flows[at] + 1, 0
-        for _ in range(_TRIES):
-            short, taken, is_best = _fill(
-                negated[:end], start, flows[at], next_free, is_held, chosen, random
-            )
-            steps += 20_000 if end - start > 10 else 1000
-            if short < least_short:
-                least_short, kept = short, taken
-                chosen, best = best, chosen
-            if is_best:
-                break
+                best[kept], kept = job, kept + (next_free[job] == job)
+        else:
+            least_short = wanted + 1
+            for _ in range(_TRIES):
+                short, taken, is_best = _fill(
+                    negated[:end], start, wanted, next_free, is_held, chosen, random
+                )
+                steps += 20_000 if end - start > 10 else 1000
+                if short < least_short:
+                    least_short, kept = short, taken
+                    chosen, best = best, chosen
+                if is_best:
+                    break
         for job in best[:kept]:
-            owners[job], next_free[job] = takers[at], job + 1
+            owners[job], next_free[job] = taker, job + 1
+            lacking[taker] -= problem.size[job]
     return owners, steps + 30 * count
 
 
@@ -101,37 +150,3 @@ def _free(next_free: Ints, job: int) -> int:
         next_free[job] = next_free[next_free[job]]
         job = next_free[job]
     return job
-
-
-@kernel
-def make_fit(problem: Problem, wishes: Ints, largest_first: Ints, rent: Floats) -> Ints:
-    """A schedule that keeps every limit. A job goes where it is wished if there is room.
-
-    The others, and those with a wish of -1, go where they cost least with the owners' rents.
-    """
-    count = len(problem.fee)
-    owners, load, spend = np.full(len(wishes), -1), np.zeros(count, np.int64), np.zeros(count)
-    places = problem.max_winners
-    for is_second_turn in (False, True):
-        for job in largest_first:
-            if owners[job] >= 0:
-                continue
-            lot, size, amount = problem.lot[job], problem.size[job], problem.amount[job]
-            best, least = -1, np.inf
-            wish = wishes[job]
-            for owner in range(count) if is_second_turn else range(max(0, wish), wish + 1):
-                is_shut = load[owner] == 0 and places == 0 and owner < count - 1
-                if is_shut or load[owner] + size > problem.capacity[owner]:
-                    continue
-                paid = spend[owner] + problem.price[lot, owner] * amount
-                cost = (problem.excess[lot, owner] + rent[owner]) * amount
-                cost += overhead(problem, owner, size, paid)
-                cost -= overhead(problem, owner, load[owner], spend[owner])
-                if cost < least:
-                    best, least = owner, cost
-            if best >= 0:
-                places -= load[best] == 0 and best < count - 1
-                owners[job] = best
-                load[best] += size
-                spend[best] += problem.price[lot, best] * amount
-    return owners

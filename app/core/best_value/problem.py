@@ -101,7 +101,7 @@ class Table:
 
         # A price above the reserve is of use only as part of a minimum charge.
         prices[(prices > prices[:, -1:]) & (least == 0)] = np.inf
-        prices, rows = _distinct_rows(prices)
+        prices, rows = distinct_rows(prices)
         rows = rows[self.tender.category_of[jobs]]
         cheapest = _cheapest_owners(prices, capacities, rows, grid.sizes[jobs])
         has_choice = cheapest >= 0
@@ -129,7 +129,7 @@ class Table:
         return Instance(problem, jobs, owners, unavoidable, granule)
 
 
-def _distinct_rows(table: Floats) -> tuple[Floats, Ints]:
+def distinct_rows(table: Floats) -> tuple[Floats, Ints]:
     """The distinct rows in order of first appearance, and where each row is among them."""
     places: dict[bytes, int] = {}
     rows = np.array([places.setdefault(row.tobytes(), len(places)) for row in table])

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.core.best_value.params import Budget, budget_for
+from app.core.best_value import params
+from app.core.best_value.budget import Mandate
 from app.core.best_value.problem import Instance, Table
 from app.core.best_value.search import search
 from app.core.best_value.tender import Schedule, Tender
@@ -36,11 +37,11 @@ def solve_tender(table: Table, engine: str, progress: Progress, threads: int) ->
     """The schedule is the best of the main search's and the blind ones, so that no bidder loses."""
     tender = table.tender
     left_out: list[int | None] = [None, *range(len(tender.suppliers))]
-    budgets = [budget_for(tender, engine, is_main=without is None) for without in left_out]
+    weights = [int(params.BUDGET.main_factor), *(1 for _ in tender.suppliers)]
     best = _Best()
 
     def run(_: None, turn: int, pause: Pause) -> Solved:
-        schedule, bound = solve_one(table, left_out[turn], budgets[turn], pause)
+        schedule, bound = solve_one(table, left_out[turn], engine, pause)
         if engine == "exact" and bound < schedule.value:
             raise TooLargeError(
                 "engine",
@@ -50,20 +51,21 @@ def solve_tender(table: Table, engine: str, progress: Progress, threads: int) ->
         best.offer(schedule, turn)
         return Solved(schedule.value, bound)
 
-    main, *without = for_each([b.steps for b in budgets], lambda: None, run, progress, threads)
+    main, *without = for_each(weights, lambda: None, run, progress, threads)
     schedule = settle(table, best.schedule())
     return Outcome(schedule, min(main.bound, schedule.value), without)
 
 
 def solve_one(
-    table: Table, without: int | None, budget: Budget, pause: Pause
+    table: Table, without: int | None, engine: str, pause: Pause
 ) -> tuple[Schedule, Fraction]:
     """A schedule that gives one supplier nothing, and a bound on all such schedules."""
-    tender = table.tender
+    tender, seed = table.tender, 0 if without is None else without + 1
+    mandate = Mandate(tender.posting.options.effort, engine == "exact", without is None, seed)
 
     def searched(*, lenient: bool) -> tuple[Schedule, float]:
         instance = table.problem(without, lenient=lenient)
-        owners, gap = search(instance, budget, pause)
+        owners, gap = search(instance, mandate, pause)
         return tender.schedule(_owners_in(tender, instance, owners)), gap
 
     schedule, gap = searched(lenient=True)
@@ -77,9 +79,10 @@ def solve_one(
 def settle(table: Table, schedule: Schedule) -> Schedule:
     """Drop each winner whose jobs are cheaper at the reserve, and place what costs nothing."""
     tender = table.tender
+    shares = {owner: tender.share(schedule, owner) for owner in schedule.works}
     dear = [
         owner
-        for owner, share in schedule.shares.items()
+        for owner, share in shares.items()
         if tender.suppliers[owner].handicap * share.cost > share.reserve_value
     ]
     if dear:

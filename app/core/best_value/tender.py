@@ -2,17 +2,17 @@
 
 import math
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from app.core.family import Posting
-from app.core.numbers import Floats, Grid, Ints, Number, Ratio, ratio_of
+from app.core.numbers import Floats, Grid, Ints, Number, ratio_of
 from app.core.topology import PlanRequest
 
 
@@ -32,13 +32,6 @@ class Supplier:
     allowed: frozenset[int] | None = None
     """The only categories that it may win, or None for all."""
 
-    def price(self, category: int) -> Number:
-        return self.prices[category] if isinstance(self.prices, Mapping) else self.prices
-
-    def cost(self, spend: Fraction) -> Fraction:
-        """Its cost for jobs that come to this much at its prices."""
-        return max(self.minimum_charge, self.fixed_fee + spend)
-
     def price_column(self, category_count: int) -> Floats:
         """Its prices as doubles, and infinity for a category that it does not price."""
         if not isinstance(self.prices, Mapping):
@@ -46,6 +39,32 @@ class Supplier:
         column = np.full(category_count, np.inf)
         column[list(self.prices)] = list(map(float, self.prices.values()))
         return column
+
+
+class _Tariff:
+    """A supplier's figures as whole numbers over one denominator. Fractions add up slowly."""
+
+    def __init__(self, supplier: Supplier, unit: Fraction) -> None:
+        self._is_flat = not isinstance(supplier.prices, Mapping)
+        prices = supplier.prices if isinstance(supplier.prices, Mapping) else {0: supplier.prices}
+        ratios = {category: ratio_of(price, "price") for category, price in prices.items()}
+        fee, minimum = supplier.fixed_fee, supplier.minimum_charge
+        common = math.lcm(*{below for _, below in ratios.values()}) * unit.denominator
+        self.denominator = math.lcm(common, fee.denominator, minimum.denominator)
+        per_unit = self.denominator // unit.denominator * unit.numerator
+        self._prices = {at: above * (per_unit // below) for at, (above, below) in ratios.items()}
+        self._fee, self._minimum = (int(each * self.denominator) for each in (fee, minimum))
+
+    def numerator(self, works: Mapping[int, int]) -> int:
+        """Of the cost of this work by category, for a supplier that has some job."""
+        if self._is_flat:
+            spend = self._prices[0] * sum(works.values())
+        else:
+            spend = sum(self._prices[category] * work for category, work in works.items())
+        return max(self._minimum, self._fee + spend)
+
+    def cost(self, works: Mapping[int, int]) -> Fraction:
+        return Fraction(self.numerator(works), self.denominator)
 
 
 class Share(NamedTuple):
@@ -63,8 +82,8 @@ class Schedule(NamedTuple):
 
     owners: Ints
     """By job, the index of its supplier. One past the last supplier stands for the reserve."""
-    shares: dict[int, Share]
-    """By supplier, for those that have a job."""
+    works: dict[int, dict[int, int]]
+    """By winner and category, in the tender's own unit."""
     value: Fraction
     """The costs, each times its handicap, plus the reserve value of the unassigned jobs."""
 
@@ -98,15 +117,6 @@ class Tender:
         return self.posting.max_winners or len(self.suppliers)
 
     @cached_property
-    def _whole_sizes(self) -> tuple[NDArray[Any], Fraction]:
-        """The true sizes as integers, of any length if need be, and their unit."""
-        if not self.grid.is_rounded:
-            return self.grid.sizes, self.grid.unit
-        common = math.lcm(*{below for _, below in self.posting.sizes})
-        sizes = [above * (common // below) for above, below in self.posting.sizes]
-        return np.array(sizes, dtype=object), Fraction(1, common)
-
-    @cached_property
     def job_index(self) -> dict[str, int]:
         return {job: at for at, job in enumerate(self.posting.jobs)}
 
@@ -123,52 +133,60 @@ class Tender:
 
     def schedule(self, owners: Ints) -> Schedule:
         """Cost an assignment in which each supplier has a price for each of its jobs."""
-        sizes, unit = self._whole_sizes
         cells = owners * len(self.categories) + self.category_of
-        order = np.argsort(cells, kind="stable")
+        order = np.argsort(cells)
         firsts = np.flatnonzero(np.diff(cells[order], prepend=-1))
         works: dict[int, dict[int, int]] = {}
-        totals = np.add.reduceat(sizes[order], firsts).tolist()
+        totals = np.add.reduceat(self._whole_sizes[0][order], firsts).tolist()
         for cell, work in zip(cells[order[firsts]].tolist(), totals, strict=True):
             owner, category = divmod(cell, len(self.categories))
             works.setdefault(owner, {})[category] = work
 
-        def at_reserve(held: dict[int, int]) -> Fraction:
-            return unit * _dot((self.reserves[category], work) for category, work in held.items())
-
-        value, shares = at_reserve(works.pop(self.reserve, {})), {}
+        value = self._tariffs[-1].cost(works.pop(self.reserve, {}))
+        sums: Counter[int] = Counter()
         for owner, held in works.items():
-            supplier = self.suppliers[owner]
-            spend = unit * _dot((supplier.price(category), work) for category, work in held.items())
-            cost = supplier.cost(spend)
-            shares[owner] = Share(unit * sum(held.values()), cost, at_reserve(held))
-            value += supplier.handicap * cost
-        return Schedule(owners, shares, value)
+            tariff, (above, below) = self._tariffs[owner], self._handicaps[owner]
+            sums[tariff.denominator * below] += tariff.numerator(held) * above
+        return Schedule(owners, works, value + sum(Fraction(n, d) for d, n in sums.items()))
+
+    def share(self, schedule: Schedule, owner: int) -> Share:
+        if not (held := schedule.works.get(owner)):
+            return Share()
+        work = sum(held.values()) * self._whole_sizes[1]
+        return Share(work, self._tariffs[owner].cost(held), self._tariffs[-1].cost(held))
 
     def cost_of(self, bidder: str, jobs: Collection[str]) -> Fraction:
-        supplier = self.suppliers[self.admitted.index(bidder)]
-        sizes, unit = self._whole_sizes
-        held = [self.job_index[job] for job in jobs]
-        prices = map(supplier.price, self.category_of[held].tolist())
-        return supplier.cost(unit * _dot(zip(prices, sizes[held].tolist(), strict=True)))
+        held: Counter[int] = Counter()
+        for job in map(self.job_index.__getitem__, jobs):
+            held[int(self.category_of[job])] += int(self._whole_sizes[0][job])
+        return self._tariffs[self.admitted.index(bidder)].cost(held)
 
     def keeps_limits(self, schedule: Schedule) -> bool:
         """Whether a schedule keeps the capacities, `max_share` and `max_winners`."""
-        return len(schedule.shares) <= self.max_winners and all(
-            share.work <= self.limits[owner] for owner, share in schedule.shares.items()
+        return len(schedule.works) <= self.max_winners and all(
+            sum(held.values()) <= self._whole_limits[owner]
+            for owner, held in schedule.works.items()
         )
 
+    @cached_property
+    def _whole_sizes(self) -> tuple[NDArray[Any], Fraction]:
+        """The true sizes as integers, of any length if need be, and their unit."""
+        if not self.grid.is_rounded:
+            return self.grid.sizes, self.grid.unit
+        common = math.lcm(*{below for _, below in self.posting.sizes})
+        sizes = [above * (common // below) for above, below in self.posting.sizes]
+        return np.array(sizes, dtype=object), Fraction(1, common)
 
-def _dot(pairs: Iterable[tuple[Number, int]]) -> Fraction:
-    """The sum of price x work. Decimals have few denominators, so each is added up by itself."""
-    sums: Counter[int] = Counter()
-    for price, work in pairs:
-        above, below = _ratio(price)
-        sums[below] += above * work
-    common = math.lcm(*sums)
-    return Fraction(sum(above * (common // below) for below, above in sums.items()), common)
+    @cached_property
+    def _whole_limits(self) -> list[int]:
+        return [limit // self._whole_sizes[1] for limit in self.limits]
 
+    @cached_property
+    def _handicaps(self) -> list[tuple[int, int]]:
+        return [supplier.handicap.as_integer_ratio() for supplier in self.suppliers]
 
-@lru_cache(maxsize=2**14, typed=True)
-def _ratio(price: Number) -> Ratio:
-    return ratio_of(price, "price")
+    @cached_property
+    def _tariffs(self) -> list[_Tariff]:
+        """By owner."""
+        reserve = Supplier("", dict(enumerate(self.reserves)))
+        return [_Tariff(each, self._whole_sizes[1]) for each in (*self.suppliers, reserve)]

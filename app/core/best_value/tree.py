@@ -36,15 +36,21 @@ class Tree(Generic[Node]):
     that cannot be split replaces itself, with its new bound.
     """
 
-    def __init__(self, root: Node, expand: Callable[[Node], Sequence[Node]], meter: Meter) -> None:
+    def __init__(
+        self, roots: Sequence[Node], expand: Callable[[Node], Sequence[Node]], meter: Meter
+    ) -> None:
         self._expand, self._meter = expand, meter
         self._open: list[tuple[float, int, Node]] = []
         self._serial = count(step=-1)  # Of equal bounds the newest goes first, which is deepest.
-        self._push([root])
+        self._push(roots)
 
     @property
     def bound(self) -> float:
         return self._open[0][0] if self._open else math.inf
+
+    @property
+    def nodes(self) -> list[Node]:
+        return [node for _, _, node in sorted(self._open)]
 
     def grow(self, steps: float, cutoff: Callable[[], float]) -> None:
         """Expand the nodes of least bound, until that reaches the cutoff or the steps are spent."""
