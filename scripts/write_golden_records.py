@@ -64,6 +64,38 @@ def requests() -> Iterator[tuple[str, dict[str, Any]]]:
         capacity = round(sum(job["size"] for job in request["jobs"]) * 0.3)
         bids = [bid | {"capacity": capacity} for bid in request["bids"] if "cost" in bid]
         yield f"{engine}-least_cost", request | {"bids": bids}
+    yield from tenders()
+
+
+def tenders() -> Iterator[tuple[str, dict[str, Any]]]:
+    """One whose optima are proved, and one with a gap, which a later search may not repeat."""
+    for engine, job_count, bidder_count in (("exact", 10, 4), ("certified", 45, 14)):
+        rng, kinds = random.Random(engine), ["audio", "text", "video"]
+        jobs = [
+            {"id": f"job-{at:02}", "size": rng.randint(200, 3000), "category": kinds[at % 3]}
+            for at in range(job_count)
+        ]
+        bids = [
+            {
+                "bidder": f"bidder-{at:02}",
+                "prices": {kind: rng.randint(80, 160) / 100 for kind in rng.sample(kinds, 2)},
+                "fixed_fee": rng.randint(0, 200),
+                "minimum_charge": 1500 * (at % 2),
+                "capacity": rng.randint(1500, 2700) * job_count // bidder_count,
+            }
+            for at in range(bidder_count)
+        ]
+        terms = {
+            "objective": {"kind": "best_value"},
+            "reserve_cost": 3,
+            "reserve_costs": {"text": 2.5},
+            "max_share": 0.5,
+            "max_winners": bidder_count - 1,
+            "bidder_terms": {"bidder-00": {"handicap": 1.1}, "bidder-01": {"categories": ["text"]}},
+            "engine": engine,
+            "effort": "fast",
+        }
+        yield f"{engine}-best_value", {"jobs": jobs, "bids": bids} | terms
 
 
 def main() -> None:

@@ -21,6 +21,7 @@ from app.service.ports import Evidence, Origin
 from app.service.rounds.lifecycle import Rounds, awarding_auction
 from app.service.rounds.ports import StoredRound
 from app.service.rounds.proofs import sign_award
+from app.service.scaled_bids import TenderCase
 from app.service.schemas import Allocation, Status
 from app.service.schemas.explanations import Explanation, ExplanationRequest
 from app.service.signatures import SigningKey
@@ -121,13 +122,16 @@ async def _explain(
     evidence = await query(service.auctions.evidence, owner, auction_id)
     case = await compute(evidence.size, Case.read, evidence, bidder)
     status, probed = await _probe(service, auction_id, case, prefer)
-    explained = await compute((probed or evidence).size, case.explain, status, probed)
     code = 202 if status in ("queued", "running") else 200
+    if isinstance(case, TenderCase):
+        scaled = await compute(evidence.size, case.explain, status, probed)
+        return Response(scaled.model_dump_json(), code, media_type="application/json")
+    explained = await compute((probed or evidence).size, case.explain, status, probed)
     return await streamed(explained.json_chunks(), "application/json", status=code)
 
 
 async def _probe(
-    service: Runtime, auction_id: str, case: Case, prefer: str | None
+    service: Runtime, auction_id: str, case: Case | TenderCase, prefer: str | None
 ) -> tuple[Status, Evidence | None]:
     """Start the case's probe if it has none, and wait for it."""
     probe_id = await query(service.probes.find, auction_id, case.key)

@@ -18,6 +18,7 @@ _OBJECTIVE_NAMES = {
     "lp_norm": "Norm of the loads",
     "convex": "Sum of f(load)",
     "least_cost": "Cost (with unassigned work at the reserve)",
+    "best_value": "Value (costs times handicaps, with unassigned work at its reserve)",
 }
 _CAP_SOURCES = {"reserve_cost": "the reserve", "max_winners": "the cheapest bid left out"}
 _JOB_LIST_WIDTH = 36
@@ -31,7 +32,7 @@ def report(request: AuctionRequest, result: dict[str, Any]) -> str:
         parts.insert(0, heading)
     if sentences := advice(request, result):
         parts.append("\n".join(sentences))
-    if request.curves:
+    if request.curves and result["allocations"][0]["curve"]:
         parts.append(_curves(result))
     return "\n\n".join(parts)
 
@@ -45,25 +46,25 @@ def _heading(request: AuctionRequest) -> str:
 
 
 def _awards(request: AuctionRequest, result: dict[str, Any]) -> str:
-    shares, costs = result["allocations"], costs_of(request)
-    works = [share["work"] for share in shares]
-    loads = [share["load"] for share in shares]
-    payments = [share["payment"] for share in shares]
-    counts = [len(share["jobs"]) for share in shares]
+    awards, costs = result["allocations"], costs_of(request)
+    works = [award["work"] for award in awards]
+    loads = [award["load"] for award in awards]
+    payments = [award["payment"] for award in awards]
+    counts = [len(award["jobs"]) for award in awards]
     columns = [
-        _padded(["Bidder", *(printable(share["bidder"]) for share in shares), "Total"]),
-        _aligned(["Cost", *_figures([costs[share["bidder"]] for share in shares]), ""]),
+        _padded(["Bidder", *(printable(award["bidder"]) for award in awards), "Total"]),
+        *_column_if_any("Cost", [costs.get(award["bidder"]) for award in awards]),
         _aligned(["Jobs", *(f"{count:,}" for count in [*counts, sum(counts)])]),
         _aligned(["Work", *_figures([*works, math.fsum(works)])]),
-        *_column_if_any("Capacity", [share.get("capacity") for share in shares]),
-        *_column_if_any("Time", [share.get("time") for share in shares]),
+        *_column_if_any("Capacity", [award.get("capacity") for award in awards]),
+        *_column_if_any("Time", [award.get("time") for award in awards]),
         _aligned(["Load", *_figures([*loads, result["total_cost"]])]),
         _aligned(["Payment", *_figures([*payments, result["total_payment"]])]),
     ]
     if request.currency:
-        amounts = [*(share["payable"] for share in shares), result["total_payable"]]
+        amounts = [*(award["payable"] for award in awards), result["total_payable"]]
         columns.append(_aligned(["Payable", *(_money(each, request.currency) for each in amounts)]))
-    columns.append(["Takes", *_job_lists(request, shares), ""])
+    columns.append(["Takes", *_job_lists(request, awards), ""])
     return "\n".join("  ".join(row).rstrip() for row in zip(*columns, strict=True))
 
 
@@ -74,9 +75,9 @@ def _column_if_any(header: str, values: list[float | None]) -> list[list[str]]:
     return [_aligned([header, *cells, ""])] if given else []
 
 
-def _job_lists(request: AuctionRequest, shares: list[dict[str, Any]]) -> list[str]:
-    reasons = {bidder: f"({reason})" for bidder, reason in left_out(request, shares).items()}
-    return [reasons.get(share["bidder"]) or _job_list(share["jobs"]) for share in shares]
+def _job_lists(request: AuctionRequest, awards: list[dict[str, Any]]) -> list[str]:
+    reasons = {bidder: f"({reason})" for bidder, reason in left_out(request, awards).items()}
+    return [reasons.get(award["bidder"]) or _job_list(award["jobs"]) for award in awards]
 
 
 def _job_list(jobs: list[str]) -> str:
@@ -109,6 +110,10 @@ def _summary(request: AuctionRequest, result: dict[str, Any]) -> str:
         f"{_OBJECTIVE_NAMES[request.objective.kind]}: {value}. {quality}",
         f"The buyer pays {bill}{markup}.",
     ]
+    if (gain := result.get("max_gain")) is not None:
+        amount = f"{_at_most(gain)} {request.currency or ''}".rstrip()
+        said = f"more than {amount}" if gain else "anything"
+        lines.append(f"No bidder could have gained {said} by lying.")
     if request.max_winners and (source := result.get("price_cap_source")):
         cap = _figure(result["price_cap"])
         lines.append(f"No unit of work is paid more than {cap}, {_CAP_SOURCES[source]}.")
@@ -121,9 +126,9 @@ def _summary(request: AuctionRequest, result: dict[str, Any]) -> str:
 
 def _curves(result: dict[str, Any]) -> str:
     steps = [
-        (printable(share["bidder"]) if at == 0 else "", step)
-        for share in result["allocations"]
-        for at, step in enumerate(share["curve"])
+        (printable(award["bidder"]) if at == 0 else "", step)
+        for award in result["allocations"]
+        for at, step in enumerate(award["curve"])
     ]
     columns = [
         _padded(["Work curve", *(bidder for bidder, _ in steps)]),
@@ -134,9 +139,12 @@ def _curves(result: dict[str, Any]) -> str:
 
 
 def _percent(ratio: float) -> str:
-    """A gap to three digits, rounded up, since it is stated as a limit."""
-    gap = (Decimal(repr(ratio)) - 1) * 100
-    return f"{Context(prec=3, rounding=ROUND_CEILING).normalize(gap):,f}%"
+    return f"{_at_most((Decimal(repr(ratio)) - 1) * 100)}%"
+
+
+def _at_most(limit: float | Decimal) -> str:
+    """To three digits, and rounded up, since it is stated as a limit."""
+    return f"{Context(prec=3, rounding=ROUND_CEILING).normalize(Decimal(str(limit))):,f}"
 
 
 def _money(amount: float, currency: str) -> str:

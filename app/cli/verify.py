@@ -24,6 +24,14 @@ _PLAN_LINES = {
     ),
     "unusable": "Plan: neither derived again nor replayed.",
 }
+_SEARCH_LINES = _PLAN_LINES | {
+    "derived": "Search: run again, with the same schedule, bound and value without each bidder.",
+    "replayed": (
+        "Search: NOT repeated. Nothing here shows that each value without a bidder was found\n"
+        "  blind to its bid, and max_gain rests on that. To settle it, verify with the release\n"
+        "  that ran the auction."
+    ),
+}
 
 
 def verify(
@@ -83,7 +91,9 @@ def verify(
         signer = {"signer": provenance.signer} if provenance.signer else {}
         show(json.dumps({"verified": verified, **said, **signer}, indent=2))
     else:
-        show(f"{_headline(verdict, verified, is_recomputed)}\n{_PLAN_LINES[verdict.plan]}")
+        is_search = read.result.max_gain is not None
+        show(_headline(verdict, verified, is_recomputed, is_search))
+        show((_SEARCH_LINES if is_search else _PLAN_LINES)[verdict.plan])
         for line in _signature_lines(provenance, receipt, award, jwks):
             show(line)
         kinds = {"Differs": verdict.differences, "Caveat": verdict.caveats, "Note": verdict.notes}
@@ -96,13 +106,15 @@ def verify(
         raise typer.Exit(FAILED)
 
 
-def _headline(verdict: "Verdict", verified: bool, is_recomputed: bool) -> str:
+def _headline(verdict: "Verdict", verified: bool, is_recomputed: bool, is_search: bool) -> str:
     if not is_recomputed:
         return "NOT verified: the record differs from its recomputation."
     if verdict.differences:
         return "NOT verified: the schedule and payments match, but the signed proof does not."
     if not verified:
         return "NOT verified: the schedule and payments match, but --strict allows no caveat."
+    if verdict.plan == "replayed" and is_search:
+        return "Verified for the record's own values only: the payments follow from them."
     if verdict.plan == "replayed":
         return "Verified for the record's own plan only: the schedule and payments match."
     return "Verified: the schedule and payments match."

@@ -12,7 +12,8 @@ import orjson
 from numba.core import event
 
 from app import core
-from app.service.money import result_fields
+from app.service.money import CurrencyAuction, result_fields
+from app.service.scaled_bids import answer_probe
 
 _BACKGROUND_NICENESS = 10
 
@@ -91,13 +92,15 @@ def plan(request: core.PlanRequest) -> core.Topology:
 
 
 def solve(auction: core.Auction, topology: core.Topology, threads: int) -> bytes:
+    if isinstance(auction, CurrencyAuction) and auction.scale:
+        return answer_probe(auction, auction.scale, _report, threads)
     result = core.solve(auction, topology=topology, progress=_report, threads=threads)
     # Not `to_json`: orjson is quicker on long curves, and a result has no integer that it refuses.
     return orjson.dumps(result_fields(auction, result))
 
 
-def _report(share: float) -> None:
-    _gauges.progress = share
+def _report(fraction: float) -> None:
+    _gauges.progress = fraction
 
 
 def _exit_with_parent() -> None:

@@ -26,6 +26,7 @@ from app.service.explained_steps import Explained, explain_steps
 from app.service.intake import restore
 from app.service.json_text import to_json
 from app.service.ports import Evidence, Submission
+from app.service.scaled_bids import TenderCase
 from app.service.schemas import Allocation, Bid, Status
 from app.service.stored_plan import StoredPlan, is_same_range
 from app.service.stored_result import StoredResult, allocation_of
@@ -93,8 +94,10 @@ class Case:
     """If not, a lower bid adds to the bidder count, and so would have had another plan."""
 
     @classmethod
-    def read(cls, evidence: Evidence, bidder: str) -> "Case":
+    def read(cls, evidence: Evidence, bidder: str) -> "Case | TenderCase":
         award = Allocation(**allocation_of(bidder, StoredResult(evidence.result).fields))
+        if award.value_without is not None:
+            return TenderCase(evidence, award)
         request = json.loads(evidence.request)
         own = next(bid for bid in request["bids"] if bid["bidder"] == bidder)
         cost, reserve = Bid(**own).exact_cost(), request.get("reserve_cost")

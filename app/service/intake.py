@@ -102,11 +102,13 @@ def restore(kind: Kind, body: bytes) -> core.Auction | core.PlanRequest:
 def restore_with_plan(
     kind: Kind, body: bytes
 ) -> tuple[core.Auction | core.PlanRequest, StoredPlan | None]:
-    """Also the plan that the task must follow. Only a probe has one: `Intake` refuses the field."""
+    """Also the plan that the task must follow. Only a probe has a `plan` or a `scale`."""
     data = load_json(body)
     if kind == "auction":
-        stored = data.pop("plan", None)
-        return validate(AuctionRequest, data).to_auction(), stored and StoredPlan.from_dict(stored)
+        stored, scale = data.pop("plan", None), data.pop("scale", None)
+        auction = validate(AuctionRequest, data).to_auction()
+        auction.scale = scale and tuple(scale)
+        return auction, stored and StoredPlan.from_dict(stored)
     terms = validate(PlanTerms, data)
     return terms.to_plan_request(terms.bidder_count), None
 

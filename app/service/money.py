@@ -15,9 +15,11 @@ _LOAD_ERROR = 1e-9
 
 
 class CurrencyAuction(core.Auction):
-    """An auction that carries its currency to wherever it is solved. The core never reads it."""
+    """An auction that carries the service's own terms to wherever it is solved, past the core."""
 
     currency: str | None = None
+    scale: tuple[str, float] | None = None
+    """For the probe of a `best_value` award: the bidder, and its `value_without`."""
 
 
 def result_fields(auction: core.Auction, result: core.Result) -> dict[str, Any]:

@@ -9,6 +9,7 @@ import sysconfig
 
 import pytest
 
+from tests.core.best_value.tenders import EXAMPLE
 from tests.support.processes import require_binary
 from tests.support.rounds import Round
 from tests.support.service import CHECKOUT, KEYS
@@ -96,6 +97,20 @@ print(*result.unassigned, result.price_cap, result.allocations[1].left_out)
     assert printed.split() == ["long", "3.0", "max_winners"]
 
 
+def test_the_python_client_runs_a_tender_with_price_tables(python_client, server):
+    program = f"""
+from truespan_client import Client
+from truespan_client.api.auctions import create_auction
+from truespan_client.models import AuctionRequest, Bid, Job, BestValueObjective
+body = AuctionRequest.from_dict({EXAMPLE | {"bidder_terms": {"north": {"handicap": 1.25}}}!r})
+assert isinstance(body.objective, BestValueObjective) and body.bids[1].prices["French"] == 1
+result = create_auction.sync(client=Client("{server.url}"), body=body, prefer="wait=120").result
+print(result.max_gain, result.allocations[0].value_without, result.allocations[0].payment)
+"""
+    printed = output_of(sys.executable, "-c", program, PYTHONPATH=str(python_client))
+    assert printed.split() == ["0.0", "24.0", "14.4"]
+
+
 @pytest.mark.slow
 def test_the_python_client_has_every_operation(python_client):
     paths = json.loads((CHECKOUT / "openapi" / "openapi.json").read_text())["paths"]
@@ -122,6 +137,22 @@ def test_the_typescript_types_run_an_auction(typescript_client, keyed_server):
     )
     command = ("node", "--input-type=module", "--eval", script, keyed_server.url, KEYS[0])
     assert json.loads(output_of(*command, cwd=typescript_client)) == PAYMENTS
+
+
+def test_the_typescript_types_run_a_tender_with_price_tables(typescript_client, server):
+    example = (CHECKOUT / "examples" / "client.ts").read_text()
+    imports = [line for line in example.splitlines() if line.startswith("import ")]
+    program = f"""
+const client = createClient<paths>({{ baseUrl: "{server.url}" }});
+const {{ data }} = await client.POST("/v1/auctions", {{
+  body: {json.dumps(EXAMPLE)},
+  params: {{ header: {{ Prefer: "wait=120" }} }},
+}});
+console.log(data?.result?.max_gain, data?.result?.allocations[0]?.value_without);
+"""
+    (typescript_client / "tender.ts").write_text("\n".join([*imports, program]))
+    output_of(*TSC, "tender.ts", cwd=typescript_client)
+    assert output_of("node", "tender.js", cwd=typescript_client).split() == ["0", "24"]
 
 
 def test_the_typescript_types_refuse_a_wrong_request(typescript_client):

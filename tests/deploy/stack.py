@@ -7,6 +7,7 @@ from contextlib import closing, contextmanager
 import openpyxl
 import pytest
 
+from tests.core.best_value.tenders import BIDS, TERMS
 from tests.support.proofs import claims_in
 from tests.support.rounds import Round
 from tests.support.service import KEYS, ONE_SOLVER, Server, Worker
@@ -28,6 +29,17 @@ def running_stack(install, redis_server, postgres_url):
     ):
         yield server.wait_ready(worker)
         assert "done" in [line.get("outcome") for line in worker.log_lines()]
+
+
+def run_a_best_value_round(client):
+    """The worked example, through a sealed round. Gives the round's record."""
+    sealed = Round(client, **TERMS)
+    for bid in BIDS:
+        price = {name: part for name, part in bid.items() if name != "bidder"}
+        assert sealed.bid(bid["bidder"], **price).status_code == 200
+    assert sealed.close().json()["result"]["max_gain"] == 0
+    assert [sealed.award(bidder).json()["payment"] for bidder in ("north", "south")] == [18, 10]
+    return sealed.record()
 
 
 def run_a_tender(client):

@@ -7,7 +7,7 @@ from contextlib import closing
 
 import pytest
 
-from tests.deploy.stack import run_a_tender, running_stack
+from tests.deploy.stack import run_a_best_value_round, run_a_tender, running_stack
 from tests.support.installs import CHECKOUT, CleanInstall, build_wheel, copied_into_the_image
 from tests.support.service import COMPILE_SECONDS, Command
 
@@ -58,7 +58,10 @@ def test_the_wheel_alone_runs_the_whole_stack(wheel, tmp_path, redis_server, pos
     assert b"No module named 'pytest'" in without_tools.stderr
 
     with running_stack(install, redis_server, postgres_url) as server:
-        (tmp_path / "record.json").write_text(json.dumps(run_a_tender(server.client)))
+        records = [run(server.client) for run in (run_a_tender, run_a_best_value_round)]
 
-    with closing(Command("verify", tmp_path / "record.json", install=install)) as verify:
-        assert verify.process.wait(COMPILE_SECONDS) == 0, verify.log()
+    for record in records:
+        (tmp_path / "record.json").write_text(json.dumps(record))
+        command = Command("verify", "--strict", tmp_path / "record.json", install=install)
+        with closing(command) as verify:
+            assert verify.process.wait(COMPILE_SECONDS) == 0, verify.log()

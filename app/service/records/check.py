@@ -7,6 +7,8 @@ from typing import Any, Literal
 from pydantic import ValidationError
 
 from app import core
+from app.core.best_value.tender import Tender
+from app.core.parallel import Progress
 from app.core.topology import PLANNER_VERSION
 from app.service.digests import terms_digest
 from app.service.money import result_fields
@@ -16,6 +18,7 @@ from app.service.records.findings import Findings
 from app.service.records.format import FORMAT_VERSION, Record
 from app.service.records.replanning import Replanning
 from app.service.records.rounded import on_rounded_sizes
+from app.service.records.tenders import check_tender
 from app.service.schemas import AuctionResult, validate
 from app.service.schemas.parsing import describe
 from app.service.stored_plan import FIRST_PLANNER_VERSION
@@ -27,7 +30,8 @@ class Verdict:
 
     plan: Literal["derived", "replayed", "unusable"]
     """Derived: the planner, which sees no bid, gave the record's plan again. Replayed: it did
-    not, and the record's plan was followed as it stands."""
+    not, and the record's plan was followed as it stands. Under `best_value`, derived means that
+    the search gave the same result again."""
     differences: list[str]
     """Where the record is wrong, or claims more than can be confirmed."""
     caveats: list[str]
@@ -83,7 +87,9 @@ def check_record(
 
     `receipt_digest` is a bidder's own copy of the terms' digest, which the record must match too.
     """
-    auction, report = record.request.to_auction(), progress or (lambda share: None)
+    auction, report = record.request.to_auction(), progress or (lambda fraction: None)
+    if isinstance(auction.posed, Tender):
+        return _check_tender_record(record, auction, report, receipt_digest)
     today = Replanning(record, auction, lambda done: report(part + (1 - part) * done))
     part = 1.0 if today.derived or not record.is_older else 0.5  # A second solve may follow.
     try:
@@ -108,10 +114,22 @@ def check_record(
     return Verdict("derived" if today.derived else "replayed", **vars(findings))
 
 
+def _check_tender_record(
+    record: Record, auction: core.Auction, progress: Progress, receipt_digest: str | None
+) -> Verdict:
+    try:
+        plan = core.replay(auction.plan_request, record.plan.to_plan()).plan
+    except core.InputError as error:
+        return Verdict("unusable", [f"plan: cannot be followed ({error})"], [])
+    findings = Findings(_check_terms(record, receipt_digest))
+    is_derived = check_tender(record, auction, plan, progress, findings)
+    return Verdict("derived" if is_derived else "replayed", **vars(findings))
+
+
 def _check_terms(record: Record, receipt_digest: str | None) -> list[str]:
     digest = terms_digest(record.request.model_dump(exclude_unset=True))
     claims = [("recorded", record.terms_digest), ("the receipt has", receipt_digest)]
-    claims += [("an award has", share.terms_digest) for share in record.result.allocations]
+    claims += [("an award has", award.terms_digest) for award in record.result.allocations]
     return [
         f'terms_digest: {source} "{claim[:100]}", but the request\'s terms give "{digest}"'
         for source, claim in claims

@@ -10,6 +10,9 @@ from app.service.records.format import Record
 from app.service.schemas import Allocation, AuctionResult, Reply
 from app.service.stored_plan import FIRST_PLANNER_VERSION
 
+_AUTOMATIC = ("exact", "lattice", "certified")
+_NEWER_FIELDS = ("left_out", "capacity", "time", "value_without", "max_gain")
+
 
 class Comparison:
     """Adds what differs to the findings."""
@@ -29,7 +32,9 @@ class Comparison:
             "result.total_payable", stored.total_payable, result.total_payable
         )
         self._require_same_ids("result.unassigned", stored.unassigned, result.unassigned)
-        self._compare_newer("result", stored, result, ("price_cap", "price_cap_source"))
+        self._compare_newer("result", stored, result, ("price_cap", "price_cap_source", "max_gain"))
+        if stored.unassigned_reasons != result.unassigned_reasons:
+            self._findings.differences.append("result.unassigned_reasons: are not the true ones")
 
     def _compare_newer(self, field: str, stored: Reply, fresh: Reply, names: Iterable[str]) -> None:
         """Compares fields that the first release's records lack."""
@@ -42,7 +47,7 @@ class Comparison:
 
     def _compare_plan(self, plan: core.Plan) -> None:
         stored, demanded = self._record.plan, self._record.request.engine
-        if stored.engine not in (("exact", "lattice") if demanded == "auto" else (demanded,)):
+        if stored.engine not in (_AUTOMATIC if demanded == "auto" else (demanded,)):
             self._findings.differences.append(
                 f"plan.engine: is {quoted(stored.engine)}, but the request asks for {demanded}"
             )
@@ -55,24 +60,24 @@ class Comparison:
         stored = self._record.result.allocations
         self._require_same_ids(
             "result.allocations",
-            [share.bidder for share in stored],
-            [share.bidder for share in recomputed],
+            [award.bidder for award in stored],
+            [award.bidder for award in recomputed],
         )
-        by_bidder = {share.bidder: share for share in stored}
-        for share in recomputed:
-            if share.bidder in by_bidder:
-                self._compare_allocation(by_bidder[share.bidder], share)
+        by_bidder = {award.bidder: award for award in stored}
+        for award in recomputed:
+            if award.bidder in by_bidder:
+                self._compare_allocation(by_bidder[award.bidder], award)
 
-    def _compare_allocation(self, stored: Allocation, share: Allocation) -> None:
-        field = f"result.allocations[{quoted(share.bidder)}]"
-        self._require_same_ids(f"{field}.jobs", stored.jobs, share.jobs)
+    def _compare_allocation(self, stored: Allocation, award: Allocation) -> None:
+        field = f"result.allocations[{quoted(award.bidder)}]"
+        self._require_same_ids(f"{field}.jobs", stored.jobs, award.jobs)
         for name in ("work", "load", "payment"):
             self._findings.require_same(
-                f"{field}.{name}", getattr(stored, name), getattr(share, name)
+                f"{field}.{name}", getattr(stored, name), getattr(award, name)
             )
-        self._findings.require_equal(f"{field}.payable", stored.payable, share.payable)
-        self._compare_newer(field, stored, share, ("left_out", "capacity", "time"))
-        stored_steps, steps = stored.curve or [], share.curve or []
+        self._findings.require_equal(f"{field}.payable", stored.payable, award.payable)
+        self._compare_newer(field, stored, award, _NEWER_FIELDS)
+        stored_steps, steps = stored.curve or [], award.curve or []
         if len(stored_steps) != len(steps):
             self._findings.differences.append(
                 f"{field}.curve: recorded {len(stored_steps)} steps, recomputed {len(steps)}"

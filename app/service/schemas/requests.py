@@ -263,7 +263,7 @@ class AuctionRequest(AuctionTerms):
 
     bids: Annotated[list[Bid], Field(min_length=1, fail_fast=True)]
 
-    def to_auction(self) -> core.Auction:
+    def to_auction(self) -> CurrencyAuction:
         """The auction posed, or an `InputError` that says why it cannot run."""
         require_unique((bid.bidder for bid in self.bids), "bids[{}].bidder")
         auction = CurrencyAuction(
