@@ -8,7 +8,7 @@ from fastapi.responses import FileResponse
 from fastapi.staticfiles import StaticFiles
 from starlette.types import Scope
 
-from app.api import uploads
+from app.api import price_sheet, uploads
 
 _WEB = Path(__file__).parents[1] / "web"
 _POLICY = (
@@ -54,7 +54,8 @@ class _ConsoleFiles(StaticFiles):
 
 
 def mount_console(app: FastAPI) -> None:
-    """Add the console's pages and static files, and the routes that read its uploads."""
+    """Add the console's pages and static files, and the routes for its uploads and sheets."""
     app.include_router(_pages)
     app.include_router(uploads.router)
+    app.include_router(price_sheet.router)
     app.mount("/console", _ConsoleFiles(directory=_WEB))

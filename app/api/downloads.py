@@ -29,7 +29,7 @@ router = APIRouter(prefix="/v1")
 _Tabulate: TypeAlias = Callable[[AuctionRequest, dict[str, Any]], list[Table]]
 """Makes a file's tables from an auction's request and result. A CSV file holds the first."""
 
-_MEDIA_TYPES = {
+MEDIA_TYPES = {
     "csv": "text/csv",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
@@ -45,11 +45,11 @@ _downloading: WeakValueDictionary[str, _Parsed] = WeakValueDictionary()
 """By id, the auctions that are being downloaded, so that each is in memory only once."""
 
 
-def _documented(operation_id: str, tag: str, ending: str) -> dict[str, Any]:
-    content = {_MEDIA_TYPES[ending]: {"schema": {"type": "string"}}}
+def documented(operation_id: str, tag: str, ending: str) -> dict[str, Any]:
+    content = {MEDIA_TYPES[ending]: {"schema": {"type": "string"}}}
     if ending == "xlsx":  # Some generators of clients know no other binary type.
         binary = {"schema": {"type": "string", "format": "binary"}}
-        content = {_MEDIA_TYPES[ending]: binary, "application/octet-stream": binary}
+        content = {MEDIA_TYPES[ending]: binary, "application/octet-stream": binary}
     return {
         "operation_id": operation_id,
         "tags": [tag],
@@ -59,34 +59,34 @@ def _documented(operation_id: str, tag: str, ending: str) -> dict[str, Any]:
     }
 
 
-@router.get("/auctions/{id}/awards.csv", **_documented("get_awards_csv", "auctions", "csv"))
+@router.get("/auctions/{id}/awards.csv", **documented("get_awards_csv", "auctions", "csv"))
 async def get_awards_csv(auction_id: AuctionId, service: Service, owner: RoundBuyer) -> Response:
     """One row per bidder, with its work and its payment."""
     name = f"awards-{auction_id}.csv"
     return await _download(service, owner, auction_id, name, lambda *of: [tables.awards(*of)])
 
 
-@router.get("/auctions/{id}/schedule.csv", **_documented("get_schedule_csv", "auctions", "csv"))
+@router.get("/auctions/{id}/schedule.csv", **documented("get_schedule_csv", "auctions", "csv"))
 async def get_schedule_csv(auction_id: AuctionId, service: Service, owner: RoundBuyer) -> Response:
     """One row per job, with its bidder."""
     name = f"schedule-{auction_id}.csv"
     return await _download(service, owner, auction_id, name, lambda *of: [tables.schedule(*of)])
 
 
-@router.get("/auctions/{id}/result.xlsx", **_documented("get_result_xlsx", "auctions", "xlsx"))
+@router.get("/auctions/{id}/result.xlsx", **documented("get_result_xlsx", "auctions", "xlsx"))
 async def get_result_xlsx(auction_id: AuctionId, service: Service, owner: RoundBuyer) -> Response:
     """A workbook with the awards, the schedule, and the terms and totals."""
     name = f"result-{auction_id}.xlsx"
     return await _download(service, owner, auction_id, name, tables.whole_result)
 
 
-@router.get("/rounds/{id}/award/jobs.csv", **_documented("get_own_jobs_csv", "rounds", "csv"))
+@router.get("/rounds/{id}/award/jobs.csv", **documented("get_own_jobs_csv", "rounds", "csv"))
 async def get_own_jobs_csv(service: Service, rounds: RoundService, seat: Bidder) -> Response:
     """The jobs that you won."""
     return await _own_award(service, rounds, seat, "csv")
 
 
-@router.get("/rounds/{id}/award/jobs.xlsx", **_documented("get_own_jobs_xlsx", "rounds", "xlsx"))
+@router.get("/rounds/{id}/award/jobs.xlsx", **documented("get_own_jobs_xlsx", "rounds", "xlsx"))
 async def get_own_jobs_xlsx(service: Service, rounds: RoundService, seat: Bidder) -> Response:
     """A workbook with the jobs that you won, and your payment."""
     return await _own_award(service, rounds, seat, "xlsx")
@@ -109,7 +109,7 @@ async def _download(
     chunks = await compute(evidence.size, _begin_file, auction_id, evidence, tabulate, ending)
     # The name holds only an id that was found in the database, and so no text of a user's.
     headers = {"Content-Disposition": f'attachment; filename="{name}"'}
-    return await streamed(chunks, _MEDIA_TYPES[ending], headers)
+    return await streamed(chunks, MEDIA_TYPES[ending], headers)
 
 
 def _begin_file(

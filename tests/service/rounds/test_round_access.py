@@ -9,6 +9,7 @@ from tests.support.service import KEYS
 
 BIDS = [{"bidder": "north", "cost": 2}, {"bidder": "south", "cost": 3}]
 UPLOAD = {"name": "rows.csv", "content": "bm9ydGgsMgpzb3V0aCwzCg=="}
+SHEET = {"name": "mine.csv", "content": "YmlkZGVyLGNvc3QKbm9ydGgsMgo="}
 
 # Operation: who may use it, the status that they get, and the body to send. The round is closed.
 OPERATIONS = {
@@ -38,6 +39,8 @@ OPERATIONS = {
     "GET /v1/rounds/{id}/award/jobs.csv": ("bidder", 200, None),
     "GET /v1/rounds/{id}/award/jobs.xlsx": ("bidder", 200, None),
     "PUT /v1/rounds/{id}/bid": ("bidder", 409, {"cost": 1}),
+    "GET /v1/rounds/{id}/bid/sheet.xlsx": ("bidder", 409, None),
+    "POST /v1/rounds/{id}/bid/sheet": ("bidder", 200, SHEET),
     "DELETE /v1/rounds/{id}/bid": ("bidder", 409, None),
     "GET /v1/rounds/{id}/award": ("bidder", 200, None),
     "POST /v1/rounds/{id}/award/explanation": ("bidder", 200, None),
