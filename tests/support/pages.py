@@ -18,9 +18,23 @@ def type_rows(page, title, text):
     page.get_by_role("textbox", name=title, exact=True).fill(text)
 
 
+def fill_in(page, texts):
+    """Type into fields, by their whole labels."""
+    for label, text in texts.items():
+        page.get_by_label(label, exact=True).fill(text)
+
+
+def choose_objective(page, kind):
+    page.get_by_label("Objective").select_option(kind)
+
+
 def choose_file(page, kind, name, data):
+    upload(page, f"Upload {kind}", name, data)
+
+
+def upload(page, button, name, data):
     with page.expect_file_chooser() as chooser:
-        press(page, f"Upload {kind}")
+        press(page, button)
     chooser.value.set_files({"name": name, "mimeType": "text/csv", "buffer": data})
 
 
@@ -30,6 +44,22 @@ def place_bid(page, amount, unit="cost"):
     page.get_by_label("Amount").press("Enter")
     spelt = f"speed {amount}" if unit == "speed" else amount
     expect(page.get_by_text(f"Your sealed bid is in: {spelt}")).to_be_visible()
+
+
+def bid_with(page, texts):
+    fill_in(page, texts)
+    press(page, "Place bid")
+    expect(page.get_by_text("Your sealed bid is in")).to_be_visible()
+
+
+def request_of(page):
+    """What the auction on the page was asked."""
+    return downloaded(page, "Download record")["request"]
+
+
+def opened_round(server, page):
+    expect(page.get_by_text("Open for bids")).to_be_visible()
+    return server.client.get("/v1" + page.url.partition("#")[2]).json()
 
 
 def figure(page, label):

@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 from tests.support.pages import (
     PHONE,
     choose_file,
+    choose_objective,
     downloaded,
     figure,
     fits_its_screen,
@@ -20,7 +21,7 @@ RUSSIAN = "задача"
 
 
 def tab_to(page, name):
-    for _ in range(40):
+    for _ in range(60):
         page.keyboard.press("Tab")
         if (
             page.evaluate("document.activeElement.ariaLabel ?? document.activeElement.textContent")
@@ -47,7 +48,7 @@ def test_an_example_runs_and_is_explained_by_keyboard_alone(server, visit):
     (costs, profits), _ = plotted(page, "Each payment")
     assert costs == loads
     assert [cost + profit for cost, profit in zip(costs, profits, strict=True)] == pytest.approx(
-        [share["payment"] for share in result["allocations"]]
+        [share["payable"] for share in result["allocations"]]
     )
 
 
@@ -85,6 +86,7 @@ def test_bad_input_is_named_and_nothing_typed_is_lost(server, visit):
     type_rows(page, "Bids", "bidder,cost\nnorth,2")
     assert rows_of(page, "Jobs") == [[RUSSIAN, "2.5"]]
 
+    choose_objective(page, "makespan")
     press(page, "Run auction")
     expect(page.get_by_text("is required for a lone bidder")).to_be_visible()
     page.get_by_label("Reserve cost").fill("4")
@@ -98,6 +100,7 @@ def test_progress_is_shown_and_the_auction_can_be_cancelled(start_server, visit,
     page = visit(start_server(faults=True).url)
     type_rows(page, "Jobs", "id,size\nrender,7")
     type_rows(page, "Bids", f"bidder,cost\nnorth,2\nhold:{tmp_path / 'gate'},3")
+    choose_objective(page, "makespan")
     press(page, "Run auction")
     expect(page.get_by_text("50% done.")).to_be_visible()
     press(page, "Cancel")
@@ -117,6 +120,7 @@ def test_a_hundred_thousand_jobs_are_paged_and_searchable(server, visit):
     )
     expect(page.get_by_text("100,000 jobs of total size 399,995")).to_be_visible()
     type_rows(page, "Bids", "bidder,cost\nnorth,2\nsouth,3")
+    choose_objective(page, "makespan")
     page.get_by_text("More options").click()
     page.get_by_label("Effort").select_option("fast")
     press(page, "Run auction")

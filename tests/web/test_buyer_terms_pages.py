@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 from tests.support.pages import (
     PHONE,
     choose_file,
+    choose_objective,
     downloaded,
     downloaded_rows,
     figure,
@@ -67,6 +68,7 @@ def test_from_a_spreadsheet_through_a_round_with_a_replaced_link_to_the_awards(s
         "Currency": "EUR",
         "Unit of work": "hour",
         "Deadline for the work": "8",
+        "Unit of time": "day",
         "Reserve cost": "5",
     }.items():
         buyer.get_by_label(label).fill(text)
@@ -86,16 +88,16 @@ def test_from_a_spreadsheet_through_a_round_with_a_replaced_link_to_the_awards(s
     bid_with(north, Cost="2")
     expect(north.get_by_text("so give your speed or your capacity")).to_be_visible()
     bid_with(north, Speed="1")
-    expect(north.get_by_text("per hour, speed 1.")).to_be_visible()
+    expect(north.get_by_text("per hour, a speed of 1 hour per day.")).to_be_visible()
     bid_with(south, Cost="3", Capacity="6")
-    expect(south.get_by_text("per hour, capacity 6.")).to_be_visible()
+    expect(south.get_by_text("per hour, at most 6 hours.")).to_be_visible()
     assert fits_its_screen(south)
     expect(buyer.get_by_text("2 of 2 bidders have bid.")).to_be_visible()
     press(buyer, "Close round")
     press(buyer, "Close and run")
 
     expect(figure(buyer, "Cost")).to_have_text("€81.50")
-    assert rows_of(buyer, "Unassigned") == [["storm", "9.5"]]
+    assert rows_of(buyer, "Unassigned") == [["storm", "Too large for any bidder's limit", "9.5"]]
     awards = downloaded_rows(buyer, "Download awards (CSV)")
     assert [[row[name] for name in ("bidder", "work", "payable", "time")] for row in awards] == [
         ["north", "8.0", "40.00", "8.0"],
@@ -106,7 +108,7 @@ def test_from_a_spreadsheet_through_a_round_with_a_replaced_link_to_the_awards(s
     }
     assert schedule == {"intro": "south", "chase": "north", "credits": "north", "storm": ""}
     expect(figure(north, "Your payment")).to_have_text("€40.00")
-    expect(north.get_by_text("of the 8 that you can take. At your speed")).to_be_visible()
+    expect(north.get_by_text("that you can take. At your speed that takes 8 days")).to_be_visible()
     expect(north.get_by_text("Every other bid, lower or higher")).to_be_visible()
 
 
@@ -129,6 +131,7 @@ def test_the_render_farm_plots_work_against_capacity_on_a_phone(server, visit):
 
 def test_a_dear_result_with_idle_bidders_says_what_to_set_next_time(server, visit):
     page = visit(server.url)
+    choose_objective(page, "makespan")
     expect(page.get_by_text("Here cost also stands for time")).to_be_visible()
     type_rows(page, "Jobs", "id,size\nfilm,100")
     type_rows(page, "Bids", "bidder,cost\nnorth,1\nsouth,3\nwest,4")
@@ -157,11 +160,11 @@ def test_a_capacity_points_to_its_objective_and_a_vast_one_is_cut_off_in_the_plo
     type_rows(page, "Jobs", "id,size\nintro,6\nchase,5")
     type_rows(page, "Bids", "bidder,cost,capacity\nnorth,1,6\nsouth,3,1000000")
     page.get_by_label("Reserve cost").fill("5")
+    choose_objective(page, "makespan")
     press(page, "Run auction")
     expect(page.get_by_text('counts only under "Cheapest by a deadline"')).to_be_visible()
 
     page.get_by_label("Objective").select_option("least_cost")
-    expect(page.get_by_text("Give what it costs you if nobody takes it")).to_be_visible()
     press(page, "Run auction")
     expect(page.get_by_text("cut off at the top")).to_be_visible()
     canvas = page.get_by_role("img", name="work against its capacity")

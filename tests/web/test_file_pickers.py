@@ -7,8 +7,10 @@ from playwright.sync_api import expect
 from tests.support.pages import (
     PHONE,
     choose_file,
+    choose_objective,
     figure,
     fits_its_screen,
+    opened_round,
     press,
     rows_of,
     type_rows,
@@ -47,7 +49,7 @@ def test_a_buyer_picks_the_sheet_and_a_column_from_a_preview_on_a_phone(server, 
     type_rows(page, "Bids", "Studio,Hourly rate\nnorth,2")
     page.get_by_label("Reserve cost").fill("4")
     press(page, "Run auction")
-    expect(page.get_by_role("alert").last).to_contain_text('set "Count durations in" to "Hours"')
+    expect(page.get_by_role("alert").last).to_contain_text("but the costs are per hour")
     jobs.get_by_label("Count durations in").select_option("Hours")
     expect(jobs).to_contain_text("total size 27.5 hours")
     assert fits_its_screen(page)
@@ -67,7 +69,7 @@ def test_remedies_name_the_consoles_controls_and_work(server, visit):
     ):
         expect(jobs.get_by_role("alert")).to_contain_text(f'set "{label}" below')
         expect(jobs.get_by_role("alert")).to_contain_text(f'"{choice}"')
-        control = jobs.get_by_label(label)
+        control = jobs.get_by_label(label, exact=True)
         if choice.isdigit():
             control.fill(choice)
             control.blur()
@@ -77,6 +79,7 @@ def test_remedies_name_the_consoles_controls_and_work(server, visit):
 
     type_rows(page, "Bids", "Farm,Price,Max frames\nnorth,1,500")
     page.get_by_label("Reserve cost").fill("2")
+    choose_objective(page, "makespan")
     press(page, "Run auction")
     expect(page.get_by_role("alert").last).to_contain_text('tick "Max frames"')
     bids.get_by_role("checkbox", name="Max frames").check()
@@ -90,8 +93,18 @@ def test_a_round_priced_by_the_hour_does_not_open_with_sizes_in_seconds(server, 
     type_rows(page, "Jobs", "Shot,Duration\na,1:30:00")
     type_rows(page, "Bidders", "north\nsouth")
     page.get_by_label("Unit of work").fill("machine hour")
+    page.get_by_label("Reserve cost").fill("4")
     press(page, "Open round")
-    expect(page.get_by_role("alert").last).to_contain_text('set "Count durations in" to "Hours"')
-    page.get_by_label("Count durations in").select_option("Hours")
-    press(page, "Open round")
-    expect(page.get_by_text("Open for bids")).to_be_visible()
+    assert opened_round(server, page)["jobs"] == [{"id": "a", "size": 1.5}]
+
+
+def test_a_wide_preview_scrolls_by_keyboard(server, visit):
+    page = visit(server.url, **PHONE)
+    choose_file(page, "jobs", "plan.xlsx", PLAN)
+    page.get_by_label("Sheet", exact=True).first.select_option("May")
+    frame = page.get_by_role("group", name="Scrolling table")
+    expect(frame).to_be_visible()
+    page.get_by_label("Sheet", exact=True).first.press("Tab")
+    expect(frame).to_be_focused()
+    page.keyboard.press("ArrowRight")
+    expect(frame).not_to_have_js_property("scrollLeft", 0)

@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from tests.support.pages import choose_file, press, rows_of, type_rows
+from tests.support.pages import choose_file, opened_round, press, rows_of, type_rows
 from tests.support.rounds import Round
 
 NAMES = {
@@ -14,11 +14,6 @@ NAMES = {
     "ny, co, tx": ["ny", "co", "tx"],
     "North Farm": ["North Farm"],
 }
-
-
-def opened_round(server, page):
-    expect(page.get_by_text("Open for bids")).to_be_visible()
-    return server.client.get("/v1" + page.url.partition("#")[2]).json()
 
 
 def test_names_may_be_on_one_line_and_a_doubtful_line_is_pointed_out(server, visit):

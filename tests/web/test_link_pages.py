@@ -1,11 +1,11 @@
 """Bidders' links in Chromium: claiming, replacing and inviting."""
 
-import pytest
 from playwright.sync_api import expect
 
 from tests.support.pages import (
     PHONE,
     downloaded_rows,
+    figure,
     fits_its_screen,
     link_for,
     place_bid,
@@ -87,14 +87,35 @@ def test_the_buyer_replaces_a_link_and_invites_another_bidder(server, visit):
     assert sealed.as_bidder("north", "GET").status_code == 401
 
 
-@pytest.mark.parametrize("kept", [None, "0" * 64])
-def test_an_award_is_checked_against_the_bids_receipt(server, visit, kept):
-    sealed = Round(server.client)
-    page = visit(link_for(server, sealed, "north"))
-    place_bid(page, "2")
-    if kept:
-        name = f"truespan.digest.{sealed.id}.north"
-        page.evaluate('([name, kept]) => localStorage.setItem(name, `"${kept}"`)', [name, kept])
+def test_a_replaced_link_says_so_and_the_keyboard_keeps_its_place(server, visit):
+    sealed = Round(server.client).with_bids({"south": 3})
+    north = visit(link_for(server, sealed, "north"))
+    place_bid(north, "2")
+    buyer = visit(f"{server.url}/#/rounds/{sealed.id}")
+    press(buyer, "Replace the link of north")
+    press(buyer, "Replace the link")
+    fresh = buyer.get_by_label("Link for north").input_value()
+    expect(buyer.get_by_role("button", name="Replace the link of north")).to_be_focused()
+    expect(north.get_by_text("The buyer replaced this link on")).to_be_visible()
+    north.goto(fresh)
+    expect(north.get_by_text("but the round does not hold it")).to_be_visible()
+
+    press(buyer, "Close round")
+    press(buyer, "Close and run")
+    expect(buyer.get_by_role("button", name="Download record")).to_be_visible()
+    expect(buyer.get_by_role("heading", level=1)).to_be_focused()
+    expect(north.get_by_role("heading", name="You did not bid")).to_be_visible()
+    expect(north.get_by_text("but the round does not hold it")).to_be_visible()
+
+
+def test_a_link_that_was_lost_is_reissued_after_the_close_for_reading(server, visit):
+    sealed = Round(server.client).with_bids()
+    sealed.claim("south")
     sealed.close()
-    verdict = "did not run on the terms" if kept else "this award has the digest of your receipt"
-    expect(page.get_by_text(verdict)).to_be_visible()
+    buyer = visit(f"{server.url}/#/rounds/{sealed.id}", **PHONE)
+    press(buyer, "Reissue the link of south")
+    press(buyer, "Reissue the link")
+    south = visit(buyer.get_by_label("Link for south").input_value())
+    expect(figure(south, "Your payment")).to_have_text("29.316")
+    expect(south.get_by_role("button", name="Replace bid")).to_have_count(0)
+    assert fits_its_screen(buyer)

@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 
 from tests.support.pages import (
     PHONE,
+    choose_objective,
     downloaded,
     downloaded_bytes,
     downloaded_rows,
@@ -39,6 +40,7 @@ def test_a_buyer_and_two_bidders_go_through_a_whole_round(keyed_server, visit):
     buyer.get_by_label("Bidders").fill("north\nsouth\n")
     buyer.get_by_label("Title").fill("Spring tender")
     buyer.get_by_label("Reserve cost").fill("10")
+    choose_objective(buyer, "makespan")
     type_rows(buyer, "Jobs", "id,size\nrender,7\nencode,2.5")
     buyer.get_by_label("API key", exact=True).fill(KEYS[0])
     press(buyer, "Continue")
@@ -154,7 +156,7 @@ def test_the_closing_time_is_typed_in_local_time_and_can_be_extended(server, vis
     assert server.client.get(path).json()["closes_at"] == f"{day}T11:30:00Z"
 
     bidder = visit(page.get_by_label("Link for north").input_value(), timezone_id="UTC")
-    bidder.get_by_label("Amount").fill("2")
+    bidder.get_by_label("Cost per frame").fill("2")
     press(page, "Extend the deadline for bids")
     expect(page.get_by_label("Closes at")).to_have_value(f"{day}T17:00")
     page.get_by_label("Closes at").fill(f"{day}T16:00")
@@ -163,7 +165,7 @@ def test_the_closing_time_is_typed_in_local_time_and_can_be_extended(server, vis
     page.get_by_label("Closes at").fill(f"{day}T18:00")
     press(page, "Set the time")
     expect(bidder.get_by_text("12:30 PM UTC")).to_be_visible()
-    expect(bidder.get_by_label("Amount")).to_have_value("2")
+    expect(bidder.get_by_label("Cost per frame")).to_have_value("2")
 
 
 def test_a_lone_bid_without_a_reserve_is_warned_of_before_the_close(server, visit):

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from app.core import InputError
-from app.service.readers import read_jobs
+from app.service.readers import read_bids
 from tests.support.pages import figure, link_for, press, type_rows
 from tests.support.rounds import Round
 
@@ -50,7 +50,7 @@ def read_in(page, texts):
 
 def read_from_a_file(text):
     try:
-        return read_jobs(f"id\tsize\nrender\t{text}\n".encode(), "jobs.tsv")[0]["size"]
+        return read_bids(f"bidder\tcost\nnorth\t{text}\n".encode(), "bids.tsv")[0]["cost"]
     except InputError:
         return None
 
@@ -72,7 +72,7 @@ def test_numbers_are_read_as_files_are_and_doubtful_ones_refused(server, visit, 
 def test_a_bidder_sees_what_was_understood_before_it_is_sent(server, visit, locale):
     sealed = Round(server.client, currency="EUR", work_unit="frame")
     page = visit(link_for(server, sealed, "north"), locale=locale)
-    amount = page.get_by_label("Amount")
+    amount = page.get_by_label("Cost per frame")
     amount.press_sequentially("1,250")
     expect(page.get_by_text("Write 1250 for thousands, or 1,2500 for decimals.")).to_be_visible()
     press(page, "Place bid")

@@ -23,7 +23,7 @@ def test_the_walk_through_shows_the_figures_that_the_readme_gives(server, visit)
     pages = {}
     for bidder, cost in (("north", "2"), ("south", "2.6")):
         pages[bidder] = page = visit(buyer.get_by_label(f"Link for {bidder}").input_value())
-        page.get_by_label("Amount").fill(cost)
+        page.get_by_label("Cost per frame").fill(cost)
         press(page, "Place bid")
         expect(page.get_by_text("Your sealed bid is in")).to_be_visible()
     press(buyer, "Close round")

@@ -1,64 +1,115 @@
 // What a bidder is asked under a round's terms, and a bid in words.
 
 import { costOf } from "../shared/bids.js";
-import { number } from "../shared/format.js";
+import { limitsWork, listed, number } from "../shared/format.js";
 import { atLeast, numberField } from "../shared/number-field.js";
 import { spelt } from "../shared/typed-number.js";
-import { field, menu } from "../shared/widgets.js";
+import { field, fields, menu } from "../shared/widgets.js";
+import { priceTable } from "./price-table.js";
+
+function priceInWords({ cost, prices }, { rate, exact }) {
+  if (!prices) return rate(cost);
+  const names = Object.keys(prices);
+  if (names.length > 4) return `prices for ${number(names.length)} categories`;
+  return listed(names.map((name) => `${name} at ${exact(prices[name])}`));
+}
+
+export const isLoneSpeed = (bid) => bid.cost == null && bid.prices == null;
 
 export function bidInWords(bid, units) {
-  if (bid.cost != null) {
-    const limits = ["speed", "capacity"].filter((name) => bid[name] != null);
-    const stated = limits.map((name) => `${name} ${spelt(bid[name])}`);
-    return [units.rate(bid.cost), ...stated].join(", ");
-  }
-  return `speed ${spelt(bid.speed)}, which is a cost of ${units.price(costOf(bid))} per ${units.unit}`;
+  if (isLoneSpeed(bid))
+    return `speed ${spelt(bid.speed)}, which is a cost of ${units.price(costOf(bid))} per ${units.unit}`;
+  return [
+    priceInWords(bid, units),
+    bid.fixed_fee != null && `a fixed fee of ${units.exact(bid.fixed_fee)}`,
+    bid.minimum_charge != null && `a minimum charge of ${units.exact(bid.minimum_charge)}`,
+    bid.speed != null && `a speed of ${units.speed(bid.speed)}`,
+    bid.capacity != null && `at most ${units.work(bid.capacity)}`,
+  ]
+    .filter(Boolean)
+    .join(", ");
 }
 
 const totalInWords = (cost, round, units) =>
-  `At that price, all the work (${number(round.total_size)}) would cost you ` +
+  `At that price, all the work (${units.work(round.total_size)}) would cost you ` +
   units.money(cost * round.total_size);
 
-/** Under `least_cost`: a price, and the limits on the work. */
-function priceAndLimits(round, units) {
-  const { deadline } = round.objective;
-  const hasDeadline = deadline != null;
-  const cost = numberField(`Cost per ${units.unit}`, {
+const costField = (round, units) =>
+  numberField(`Cost per ${units.unit}`, {
     required: true,
     currency: () => round.currency,
     inWords: (value) => `${units.rate(value)}. ${totalInWords(value, round, units)}`,
   });
-  const speed = numberField("Speed", {
-    advice: `The work that you do in one unit of time. The buyer allows ${spelt(deadline ?? 0)} such units.`,
-    inWords: (value) => `${spelt(value)}, so you can take ${number(value * deadline)} in all`,
-  });
+
+function limitFields({ objective: { deadline } }, units) {
+  const hasDeadline = deadline != null;
+  const either = hasDeadline ? "Give this or a speed; with both, the lower limit holds. " : "";
   const capacity = numberField("Capacity", {
-    advice: `The most work that you can take. ${
-      hasDeadline ? "Give this or a speed; with both, the lower limit holds." : ""
-    } You must be able to deliver it.`,
+    advice: `The most ${units.manyUnits} that you can take in all. ${either}You must be able to deliver it.`,
     placeholder: hasDeadline ? "" : "No limit",
     fault: atLeast(0),
+    inWords: units.work,
   });
-  const parts = Object.entries({ cost, ...(hasDeadline && { speed }), capacity });
+  if (!hasDeadline) return { capacity };
+  const speed = numberField(`Speed, in ${units.pace}`, {
+    advice: `The work is due in ${units.duration(deadline)}.`,
+    inWords: (value) => `${units.speed(value)}, so you can take ${units.work(value * deadline)}`,
+  });
+  return { speed, capacity };
+}
+
+function chargeFields({ currency }, units) {
+  const charge = (label, advice) =>
+    numberField(label, {
+      advice,
+      placeholder: "None",
+      fault: atLeast(0),
+      currency: () => currency,
+      inWords: units.exact,
+    });
+  return {
+    fixed_fee: charge("Fixed fee", "What it costs you once, if you win any work."),
+    minimum_charge: charge(
+      "Minimum charge",
+      "The least that any work costs you in all, with the fee.",
+    ),
+  };
+}
+
+/** A form of number fields, by the names of a bid's fields. */
+function numbers(parts, { objective: { deadline } }) {
+  const entries = Object.entries(parts);
 
   function read() {
-    const bid = Object.fromEntries(parts.map(([name, part]) => [name, part.read()]));
-    if (hasDeadline && bid.speed === undefined && bid.capacity === undefined)
+    const bid = Object.fromEntries(entries.map(([name, part]) => [name, part.read()]));
+    if (deadline != null && bid.speed === undefined && bid.capacity === undefined)
       throw new Error("The work has a deadline, so give your speed or your capacity.");
     return bid;
   }
 
   return {
-    elements: parts.map(([, part]) => part.element),
+    element: fields(entries.map(([, part]) => part.element)),
     read,
-    write: (bid) => parts.forEach(([name, part]) => part.write(bid?.[name])),
-    focus: () => cost.input.focus(),
+    write: (bid) => entries.forEach(([name, part]) => part.write(bid?.[name])),
+    peek: () => Object.fromEntries(entries.map(([name, part]) => [name, part.peek()])),
+    focus: () => entries[0][1].input.focus(),
   };
 }
 
-/** The form's `elements`, and a bid's way into them and out: `write(bid)` and `read()`. */
-export const bidFields = (round, units) =>
-  (round.objective.kind === "least_cost" ? priceAndLimits : costOrSpeed)(round, units);
+/** The form's `element`, and a bid's way into it and out: `write(bid)` and `read()`. */
+export function bidFields(round, jobs, units, link) {
+  const { kind } = round.objective;
+  if (kind === "best_value") {
+    const others = numbers({ ...limitFields(round, units), ...chargeFields(round, units) }, round);
+    return priceTable(round, jobs, units, link, others);
+  }
+  if (limitsWork(kind))
+    return numbers({ cost: costField(round, units), ...limitFields(round, units) }, round);
+  // A speed stands for a cost of 1 / speed, which is never meant as an amount of money.
+  return round.currency
+    ? numbers({ cost: costField(round, units) }, round)
+    : costOrSpeed(round, units);
+}
 
 function costOrSpeed(round, units) {
   const kind = menu([
@@ -68,7 +119,6 @@ function costOrSpeed(round, units) {
   const bidOf = (value) => ({ [kind.value]: value });
   const amount = numberField("Amount", {
     required: true,
-    currency: () => (kind.value === "cost" ? round.currency : null),
     inWords: (value) =>
       `${bidInWords(bidOf(value), units)}. ${totalInWords(costOf(bidOf(value)), round, units)}`,
   });
@@ -80,8 +130,9 @@ function costOrSpeed(round, units) {
   }
 
   return {
-    elements: [amount.element, field("Bid as", kind)],
+    element: fields(amount.element, field("Bid as", kind)),
     read: () => bidOf(amount.read()),
+    peek: () => bidOf(amount.peek()),
     write,
     focus: () => amount.input.focus(),
   };

@@ -1,6 +1,6 @@
 // Makes the bidder's link private, and gives it to the bidder to keep.
 
-import { fill } from "../shared/dom.js";
+import { refill } from "../shared/dom.js";
 import { copyable, download } from "../shared/saving.js";
 import {
   actionButton,
@@ -61,7 +61,7 @@ export function linkCard(round, link) {
   function show(fresh) {
     claimed ||= fresh.claimed;
     const state = `${claimed} ${location.href}`;
-    if (state !== shown) fill(body, claimed ? own() : shared());
+    if (state !== shown) refill(body, claimed ? own() : shared());
     shown = state;
   }
 

@@ -3,13 +3,19 @@
 // A claim swaps the token for one that is made here, and saved before it is sent. So a lost answer
 // locks nobody out, and in this browser the buyer's link leads on to the private one.
 
+import { time } from "../shared/format.js";
 import { bodyOf, Problem, send } from "../shared/http.js";
 import { browserStorage } from "../shared/storage.js";
 
 const BAD_LINK =
   "This link does not open a round. If you have made it private, which placing a bid does, use " +
   "your private link or the browser in which you did so. Otherwise it may have been cut short, " +
-  "replaced or erased: ask the buyer for a new one.";
+  "replaced or erased: ask the buyer for a new one, which it can give after the close too.";
+
+const replacedAt = (moment) =>
+  `The buyer replaced this link on ${time(moment)}. Use the new one, or ask the buyer for it. If ` +
+  "the round was still open then, any bid of yours was withdrawn. If you did not ask for a new " +
+  "link, ask the buyer why, since whoever has it can act as you.";
 
 function newToken() {
   const random = btoa(String.fromCharCode(...crypto.getRandomValues(new Uint8Array(32))));
@@ -35,6 +41,7 @@ export class Link {
   }
 
   async request(method, path, options) {
+    let refusal = BAD_LINK;
     for (let token = this.#token; token; token = this.#successors()[token]) {
       try {
         const answer = await this.#send(token, method, path, options);
@@ -42,9 +49,10 @@ export class Link {
         return answer;
       } catch (error) {
         if (error.status !== 401) throw error;
+        if (error.body.replaced_at) refusal = replacedAt(error.body.replaced_at);
       }
     }
-    throw new Problem(401, BAD_LINK);
+    throw new Problem(401, refusal);
   }
 
   async call(method, path, options) {

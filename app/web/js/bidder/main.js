@@ -1,17 +1,20 @@
 // The bidder's page. Opening it only reads, so a mail scanner that follows a link changes nothing.
 
-import { fill, h, id } from "../shared/dom.js";
+import { h, id, refill } from "../shared/dom.js";
 import { followAddress, setTitle } from "../shared/pages.js";
 import { poll } from "../shared/poll.js";
 import { termsCard } from "../shared/terms.js";
 import { card, columns, pageHead, stack } from "../shared/widgets.js";
 import { awardPanels, wonJobsCard } from "./award.js";
+import { missingBidWarning } from "./award-check.js";
 import { bidCard } from "./bid-form.js";
+import { lessonCard } from "./lesson.js";
 import { linkCard } from "./link-card.js";
 import { Link } from "./link.js";
 
 async function closedPanels(round, jobs, terms, link, signal) {
-  const message = (title, text) => columns(card(title, h("p", {}, text)), terms);
+  const message = (title, text) =>
+    columns(card(title, h("p", {}, text), missingBidWarning(round)), terms);
   if (round.reason) return message("No award was made", round.reason);
   if (!round.bid)
     return message(
@@ -22,7 +25,7 @@ async function closedPanels(round, jobs, terms, link, signal) {
     return message("Bidding has closed", "The auction is running. Your award will appear here.");
   const award = await link.call("GET", "/award");
   return [
-    ...awardPanels(award, round, link, signal),
+    ...awardPanels(award, round, jobs, link, signal),
     columns(wonJobsCard(award, round, jobs, link), terms),
   ];
 }
@@ -34,7 +37,10 @@ followAddress(async (main, signal) => {
   async function panelsFor(round) {
     if (round.status !== "open") return closedPanels(round, jobs, terms, link, signal);
     privacy = linkCard(round, link);
-    return columns(stack(bidCard(round, link, privacy.makePrivate), privacy), terms);
+    return columns(
+      stack(terms, lessonCard(round)),
+      stack(bidCard(round, jobs, link, privacy.makePrivate), privacy),
+    );
   }
 
   async function refresh() {
@@ -51,7 +57,7 @@ followAddress(async (main, signal) => {
         ". Keep this link to yourself: whoever has it can act as you.",
       ];
       setTitle(title);
-      fill(main, pageHead(id(title), { status: round.status, lead }), await panelsFor(round));
+      refill(main, pageHead(id(title), { status: round.status, lead }), await panelsFor(round));
       shown = round.status;
     }
     return !["open", "running"].includes(shown);

@@ -22,8 +22,8 @@ function whyIdle(result, { objective, jobs }, admitted) {
   );
 }
 
-function whyDear(result, { reserve_cost, max_winners }) {
-  if (reserve_cost != null || result.price_cap != null) return null;
+function whyDear(result, { reserve_cost, reserve_costs, max_winners }) {
+  if (reserve_cost != null || reserve_costs || result.price_cap != null) return null;
   const winners =
     max_winners == null ? '"Most winners"' : '"Most winners" below the number of bids';
   return (

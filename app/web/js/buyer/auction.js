@@ -1,6 +1,6 @@
 // Follows an auction from the queue to its end.
 
-import { fill, h, id } from "../shared/dom.js";
+import { fill, h, id, refill } from "../shared/dom.js";
 import { count } from "../shared/format.js";
 import { setTitle } from "../shared/pages.js";
 import { poll } from "../shared/poll.js";
@@ -17,6 +17,7 @@ import {
   stack,
   when,
 } from "../shared/widgets.js";
+import { keepNotes } from "./notes.js";
 import { resultPanels } from "./result.js";
 import { call, request } from "./service.js";
 
@@ -26,7 +27,8 @@ export function recordButton(auctionId, errors) {
   );
 }
 
-export function eraseButton(noun, path, errors) {
+/** `notesId` names the notes on its files, which go with it. */
+export function eraseButton(noun, path, notesId, errors) {
   return actionButton("Erase", "quiet danger", errors, async () => {
     const warning =
       "Its jobs, bids and result are deleted for good, and any bidders' links stop working.";
@@ -34,6 +36,7 @@ export function eraseButton(noun, path, errors) {
     if (!(await ask(`Erase this ${noun}?`, h("p", {}, warning), "Erase for good", { style })))
       return;
     await call("DELETE", path);
+    keepNotes(notesId);
     location.hash = "/history";
   });
 }
@@ -82,7 +85,7 @@ export async function followAuction(panel, auctionId, onStatus, signal) {
     progress.show(auction);
     if (auction.status !== shown) {
       const panels = await panelsFor(auction);
-      if (panels !== panel.firstChild) fill(panel, panels);
+      if (panels !== panel.firstChild) refill(panel, panels);
       onStatus(auction, terms);
       shown = auction.status;
     }
@@ -105,11 +108,11 @@ export async function showAuction(main, signal, auctionId) {
       ...(round_id ? [" · ", h("a", { href: `#/rounds/${round_id}` }, "Its sealed round")] : []),
     ];
     const actions = [
-      eraseButton("auction", `auctions/${auctionId}`, errors),
+      eraseButton("auction", `auctions/${auctionId}`, round_id ?? auctionId, errors),
       status === "done" && recordButton(auctionId, errors),
     ];
     setTitle(title);
-    fill(head, pageHead(id(title), { status, lead, actions }), descriptionOf(terms));
+    refill(head, pageHead(id(title), { status, lead, actions }), descriptionOf(terms));
   }
 
   setTitle("Auction");

@@ -24,6 +24,15 @@ function askToReplace(round, { bidder, has_bid }) {
   return ask("Replace this link?", body, "Replace the link", { action });
 }
 
+function askToReissue(round, { bidder }) {
+  const body = stack(
+    h("p", {}, "The link of ", id(bidder), " stops working, and you get a new one to send."),
+    hint("The round has closed, so the new link can only read. The bid and the award stay."),
+  );
+  const action = () => issueLink(round, bidder);
+  return ask("Reissue this link?", body, "Reissue the link", { action });
+}
+
 function askToInvite(round) {
   const input = h("input", { required: true, autocapitalize: "off", spellcheck: "false" });
 
@@ -43,7 +52,8 @@ function askToInvite(round) {
 }
 
 function adviceOn(round, links) {
-  if (round.status !== "open") return null;
+  if (round.status !== "open")
+    return "A bidder sees its award through its link. If it has lost that, reissue it.";
   const claims = "A bidder claims its link when it bids, and your copy then stops working.";
   if (links.size === 0)
     return `${claims} The service keeps no links, but you can replace a lost one.`;
@@ -71,12 +81,14 @@ export function biddersCard(round, refresh) {
 
   function linkCell(invitee) {
     const { bidder, claimed } = invitee;
-    const replace = button("Replace", "quiet small", () => change(askToReplace(round, invitee)));
-    replace.ariaLabel = `Replace the link of ${bidder}`;
+    const [verb, askFor] =
+      round.status === "open" ? ["Replace", askToReplace] : ["Reissue", askToReissue];
+    const replace = button(verb, "quiet small", () => change(askFor(round, invitee)));
+    replace.ariaLabel = `${verb} the link of ${bidder}`;
     const state = links.has(bidder)
       ? copyable(`Link for ${bidder}`, links.get(bidder), "minor")
       : badge(claimed ? "Claimed" : "Not claimed", claimed ? "good" : "");
-    const controls = row(state, round.status === "open" && replace);
+    const controls = row(state, replace);
     return Object.assign(controls, { className: "row spread link-cell" });
   }
 
@@ -103,7 +115,7 @@ export function biddersCard(round, refresh) {
     shown = state;
     invite.hidden = round.status !== "open";
     save.hidden = drop.hidden = links.size === 0;
-    fill(advice, adviceOn(round, links)).hidden = invite.hidden;
+    fill(advice, adviceOn(round, links));
     table.show(round.bidders);
   }
 

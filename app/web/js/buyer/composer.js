@@ -2,54 +2,37 @@
 
 import { fill, h } from "../shared/dom.js";
 import { setTitle } from "../shared/pages.js";
-import { attempt, button, columns, errorBox, hint, pageHead, row } from "../shared/widgets.js";
+import { attempt, button, errorBox, hint, pageHead, row } from "../shared/widgets.js";
 import { Draft } from "./draft.js";
 import { EXAMPLES } from "./examples.js";
-import { invitationCard } from "./invitation.js";
-import { labelsCard } from "./labels.js";
 import { keepTokens } from "./links.js";
-import { optionsCard } from "./options.js";
+import { keepNotes } from "./notes.js";
 import { formOf } from "./round-copy.js";
 import { call } from "./service.js";
-import { requireWorkUnit, Source } from "./source.js";
+import { cardsFor, controls, readForm, update } from "./tender-form.js";
 
-const jobs = new Source("jobs");
-const bids = new Source("bids");
-const invitation = invitationCard();
-const labels = labelsCard();
-const options = optionsCard(labels);
-const draft = new Draft({
-  jobs,
-  bids,
-  ...invitation.controls,
-  ...labels.controls,
-  ...options.controls,
-});
+const draft = new Draft(controls);
 let unanswered = null;
 
 /** Post the form. Sending it again after a lost answer starts nothing twice. */
-async function post(path, fields, wait) {
-  const json = { ...fields, ...labels.read() };
-  requireWorkUnit(json.work_unit);
+async function post(path, wait) {
+  const { request: json, notes } = await readForm();
   const body = JSON.stringify(json);
   if (unanswered?.body !== body)
     unanswered = { body, retryKey: crypto.getRandomValues(new Uint32Array(4)).join("-") };
   const answer = await call("POST", path, { json, wait, retryKey: unanswered.retryKey });
   unanswered = null;
+  keepNotes(answer.id, notes);
   return answer;
 }
 
 async function runAuction() {
-  const terms = options.read();
-  const kind = terms.objective.kind;
-  const json = { jobs: await jobs.rows(), bids: await bids.rows(kind), ...terms };
-  const auction = await post("auctions", json, 0);
+  const auction = await post("auctions", 0);
   location.hash = `/auctions/${auction.id}`;
 }
 
 async function openRound() {
-  const json = { jobs: await jobs.rows(), ...invitation.read(), ...options.read() };
-  const round = await post("rounds", json);
+  const round = await post("rounds");
   keepTokens(round.id, round.tokens);
   location.hash = `/rounds/${round.id}`;
 }
@@ -57,8 +40,7 @@ async function openRound() {
 const MODES = {
   auction: {
     title: "Run an auction",
-    lead: "Give the jobs and each machine's bid. You get a schedule, and payments under which no bidder gains by lying.",
-    panel: bids.element,
+    lead: "Give the work, the suppliers' bids and the most that you will pay. You get the awards, and payments that make the true cost each supplier's best bid.",
     label: "Run auction",
     remark: "No bids yet? A sealed round collects them in private.",
     submit: runAuction,
@@ -66,7 +48,6 @@ const MODES = {
   round: {
     title: "Open a sealed round",
     lead: "Fix the terms and invite bidders. Each bids in private through its own link, and the auction runs at the close.",
-    panel: invitation.element,
     label: "Open round",
     remark: "The terms cannot change once the round is open.",
     submit: openRound,
@@ -80,12 +61,17 @@ export async function copyRound(round, roundJobs) {
   if (await draft.load(form, "this round")) location.hash = "/rounds/new";
 }
 
+async function loadExample(name) {
+  await draft.load({ ...draft.defaults, ...EXAMPLES[name]() }, "an example");
+  update();
+}
+
 export function showComposer(main, mode) {
-  const { title, lead, panel, label, remark, submit } = MODES[mode];
+  const { title, lead, label, remark, submit } = MODES[mode];
   const errors = errorBox();
   const go = h("button", { class: "primary" }, label);
   const examples = Object.keys(EXAMPLES).map((name) =>
-    button(name, "quiet small", () => draft.load(EXAMPLES[name](), "an example")),
+    button(name, "quiet small", () => loadExample(name)),
   );
 
   function onsubmit(event) {
@@ -93,7 +79,11 @@ export function showComposer(main, mode) {
     attempt(go, errors, submit);
   }
 
-  const save = () => draft.save();
+  function onchange() {
+    update();
+    draft.save();
+  }
+
   setTitle(title);
   fill(
     main,
@@ -101,10 +91,8 @@ export function showComposer(main, mode) {
     row(hint("Load an example:"), ...examples),
     h(
       "form",
-      { class: "stack", onsubmit, oninput: save, onchange: save, onclick: save },
-      columns(jobs.element, panel),
-      labels.element,
-      options.element,
+      { class: "stack", onsubmit, oninput: onchange, onchange, onclick: () => draft.save() },
+      cardsFor(mode),
       errors,
       row(go, hint(remark)),
     ),

@@ -23,13 +23,42 @@ const costs = (name, amount) =>
   ]);
 const market = (rows, header = "bidder,cost", kind = "makespan") => ({
   kind,
-  description: "",
   bids: csv(header, rows),
   bidders: rows.map(([bidder]) => bidder).join("\n"),
 });
 
 /** Each gives the text of some of the form's controls, by their names. */
 export const EXAMPLES = {
+  Translation: () => ({
+    title: "Spring translations",
+    jobs: csv("document,category,words", [
+      ["manual", "German", 6000],
+      ["website", "German", 3000],
+      ["warranty", "German", 2000],
+      ["brochure", "French", 4000],
+      ["label", "French", 1000],
+      ["catalogue", "Spanish", 5000],
+    ]),
+    ...market(
+      [
+        ["north", "0.10", "", "", 1600, ""],
+        ["south", 0.12, 0.11, "", 2000, ""],
+        ["east", "", 0.13, 0.09, 2000, 50],
+        ["west", 0.15, 0.14, 0.12, 3000, ""],
+      ],
+      "bidder,German,French,Spanish,words per day,fixed fee",
+      "auto",
+    ),
+    deadline: "5",
+    time_unit: "day",
+    reserve_costs: [
+      ["German", "0.18"],
+      ["French", "0.16"],
+      ["Spanish", "0.15"],
+    ],
+    currency: "EUR",
+    work_unit: "word",
+  }),
   "Film studio": () => ({
     jobs: csv("id,size", [
       ["opening-titles", 14],
@@ -68,10 +97,10 @@ export const EXAMPLES = {
         ["cloud-rush", 0.55, 1500],
       ],
       "bidder,cost,speed",
-      "least_cost",
+      "auto",
     ),
-    description: "Speeds are in frames per hour. The shots are due in 8 hours.",
     deadline: "8",
+    time_unit: "hour",
     reserve_cost: "0.6",
     currency: "EUR",
     work_unit: "frame",
@@ -83,7 +112,6 @@ export const EXAMPLES = {
     ),
     ...market(costs("runner", 12)),
     reserve_cost: "5",
-    currency: "",
     work_unit: "second",
   }),
   "100,000 tasks": () => ({
@@ -93,7 +121,5 @@ export const EXAMPLES = {
     ),
     ...market(costs("site", 20)),
     reserve_cost: "5",
-    currency: "",
-    work_unit: "",
   }),
 };

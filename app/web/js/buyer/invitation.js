@@ -47,6 +47,7 @@ export function invitationCard() {
     understood,
     closing.element,
   );
-  const read = () => ({ bidders: readNames(bidders.value).names, closes_at: closing.read() });
-  return { element, controls: { bidders, closes_at: closing.input }, read };
+  const names = () => readNames(bidders.value).names;
+  const read = () => ({ bidders: names(), closes_at: closing.read() });
+  return { element, controls: { bidders, closes_at: closing.input }, names, read };
 }

@@ -1,7 +1,7 @@
 // Keeps a chosen file through a reload, if it fits in the tab's storage.
 
+import { base64Of } from "../shared/files.js";
 import { tabStorage } from "../shared/storage.js";
-import { base64Of } from "./upload.js";
 
 // A tab stores about 5 MB, which must also hold the other file and the links of rounds.
 const LARGEST_BYTES = 1_000_000;

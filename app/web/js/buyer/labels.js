@@ -1,17 +1,14 @@
 // What the buyer says about an auction or a round, for people to read.
 
-import { h, uniqueId } from "../shared/dom.js";
-import { card, field, fields } from "../shared/widgets.js";
+import { h } from "../shared/dom.js";
+import { singular } from "../shared/nouns.js";
+import { card, field, fields, suggestions } from "../shared/widgets.js";
 
 const COMMON_CURRENCIES = ["AUD", "CAD", "CHF", "CNY", "EUR", "GBP", "INR", "JPY", "USD"];
 
 export function labelsCard() {
   const optional = { placeholder: "Optional" };
-  const codes = h(
-    "datalist",
-    { id: uniqueId() },
-    COMMON_CURRENCIES.map((value) => h("option", { value })),
-  );
+  const codes = suggestions(COMMON_CURRENCIES);
   const controls = {
     title: h("input", { maxlength: 200, ...optional }),
     currency: h("input", {
@@ -29,7 +26,7 @@ export function labelsCard() {
     fields(
       field("Title", controls.title, "Shown in the history and to bidders."),
       field("Currency", controls.currency, "A code of three letters, such as EUR."),
-      field("Unit of work", controls.work_unit, "What a size counts, such as frame or hour."),
+      field("Unit of work", controls.work_unit, "What a size counts, such as word or load."),
     ),
     field("Description", controls.description, "What is to be delivered, and when it is paid."),
     codes,
@@ -40,10 +37,13 @@ export function labelsCard() {
     return {
       title: typed("title"),
       description: typed("description"),
-      work_unit: typed("work_unit"),
+      work_unit: typed("work_unit") && singular(typed("work_unit")),
       currency: controls.currency.validity.valid ? typed("currency")?.toUpperCase() : undefined,
     };
   }
 
-  return { element, controls, read };
+  const showUnitInFile = (unit) =>
+    (controls.work_unit.placeholder = unit ? `${unit}, as in the file` : optional.placeholder);
+
+  return { element, controls, read, showUnitInFile };
 }

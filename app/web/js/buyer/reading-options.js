@@ -3,17 +3,31 @@
 
 import { fill, h, id } from "../shared/dom.js";
 import { table } from "../shared/table.js";
-import { field, fold, menu, stack } from "../shared/widgets.js";
+import { field, fold, menu, stack, tickBox } from "../shared/widgets.js";
+import { ColumnTicks } from "./column-ticks.js";
 
 const NUMBERED = "numbered";
 const PICKERS = {
-  jobs: { id_column: ["Column of ids", "id"], value_column: ["Column of sizes", "size"] },
+  jobs: {
+    id_column: ["Column of ids", "id"],
+    value_column: ["Column of sizes", "size"],
+    category_column: ["Column of categories", "category"],
+    reserve_column: ["Column of reserves", "reserve"],
+    quantity_column: ["Column of quantities", "quantity"],
+  },
   bids: {
     id_column: ["Column of bidders", "bidder"],
     value_column: ["Column of costs", "cost"],
     capacity_column: ["Column of capacities", "capacity"],
     speed_column: ["Column of speeds", "speed"],
+    category_column: ["Column of categories", "category"],
+    fee_column: ["Column of fixed fees", "fixed_fee"],
+    minimum_column: ["Column of minimum charges", "minimum_charge"],
   },
+};
+const SKIPS = {
+  jobs: ["skip_unsized", "Leave out rows without a size"],
+  bids: ["skip_unmatched", "Leave out prices that match no job"],
 };
 
 const choice = (...choices) => menu([["", "Automatic"], ...choices]);
@@ -64,7 +78,8 @@ export class ReadingOptions {
   #sheetField = field("Sheet", this.#sheet);
   #pickers;
   #others;
-  #ignored = h("div", { class: "ticks" });
+  #ticks;
+  #skip;
   #grid = h("div", { class: "file-preview" });
   #columns;
 
@@ -76,6 +91,14 @@ export class ReadingOptions {
       role,
       control: choice(),
     }));
+    this.#ticks = Object.entries({
+      ...(kind === "jobs" && {
+        keep_columns: new ColumnTicks("Columns to keep", "Bidders see these."),
+      }),
+      ignore_columns: new ColumnTicks("Columns to ignore"),
+    });
+    const skip = tickBox(SKIPS[kind][1]);
+    this.#skip = skip.firstChild;
     this.#others = Object.entries(otherControls(kind));
     // Columns are chosen by their place, which means nothing in another sheet or split.
     for (const control of [this.#sheet, Object.fromEntries(this.#others).delimiter[1]])
@@ -87,7 +110,7 @@ export class ReadingOptions {
         { class: "fields" },
         this.#pickers.map(({ label, control }) => field(label, control)),
       ),
-      h("fieldset", {}, h("legend", {}, "Columns to ignore"), this.#ignored),
+      this.#ticks.map(([, ticks]) => ticks.element),
     );
     const others = this.#others.map(([, [label, control]]) => field(label, control));
     this.element = fold(
@@ -98,6 +121,7 @@ export class ReadingOptions {
         this.#sheetField,
         this.#columns,
         h("div", { class: "fields" }, others),
+        skip,
       ),
     );
     this.clear();
@@ -117,26 +141,31 @@ export class ReadingOptions {
         throw new Error(`"${label}" below must be a whole number, such as 2.`);
       hints[name] = Number(hints[name]);
     }
-    return { ...hints, ignore_columns: this.#ticked() };
+    return { ...hints, ...this.#ticked() };
+  }
+
+  /** Give a column to one of the pickers, or tick it in one of the lists. */
+  choose(hint, column) {
+    const { choices } = this;
+    const isList = Array.isArray(choices[hint]);
+    this.choices = { ...choices, [hint]: isList ? [...choices[hint], column] : column };
+    this.#skip.dispatchEvent(new Event("change", { bubbles: true }));
   }
 
   /** What has been chosen, for the form's draft. It may be set before any preview has come. */
   get choices() {
     const values = this.#controls().map(([name, { value }]) => [name, value]);
-    return { ...Object.fromEntries(values), ticked: this.#ticked() };
+    return { ...Object.fromEntries(values), ...this.#ticked() };
   }
 
-  set choices({ ticked = [], ...values }) {
+  set choices(values) {
     for (const [name, control] of this.#controls()) {
       const value = values[name] ?? "";
       control.value = value;
       if (control.value !== value) control.append(h("option", { value, selected: true }, value));
     }
-    delete this.#ignored.dataset.labels;
-    fill(
-      this.#ignored,
-      ticked.map((value) => h("input", { type: "checkbox", value, checked: true })),
-    );
+    for (const [name, ticks] of this.#ticks) ticks.value = values[name] ?? [];
+    this.#skip.checked = values[SKIPS[this.#kind][0]] ?? false;
   }
 
   #controls() {
@@ -149,6 +178,7 @@ export class ReadingOptions {
 
   clear() {
     this.#sheet.value = "";
+    this.#skip.checked = false;
     for (const [, [, control]] of this.#others) control.value = "";
     this.#clearColumns();
     this.show(null);
@@ -175,7 +205,7 @@ export class ReadingOptions {
         ...(numbers ? [[NUMBERED, "Number the rows"]] : []),
       ]);
     }
-    this.#offerTicks(places);
+    for (const [, ticks] of this.#ticks) ticks.offer(places);
     const columns = places.map(([, label], at) => ({
       title: [
         id(label),
@@ -186,28 +216,13 @@ export class ReadingOptions {
     fill(this.#grid, table(`The first rows of the ${this.#kind}`, columns, rows));
   }
 
-  #offerTicks(places) {
-    const labels = JSON.stringify(places);
-    // Building them anew would take the keyboard's focus from the one just ticked.
-    if (this.#ignored.dataset.labels === labels) return;
-    this.#ignored.dataset.labels = labels;
-    const ticked = this.#ticked();
-    const tick = ([value, label]) =>
-      h(
-        "label",
-        {},
-        h("input", { type: "checkbox", value, checked: ticked.includes(value) }),
-        id(label),
-      );
-    fill(this.#ignored, places.map(tick));
-  }
-
   #ticked() {
-    return [...this.#ignored.querySelectorAll(":checked")].map(({ value }) => value);
+    const lists = this.#ticks.map(([name, { value }]) => [name, value]);
+    return { ...Object.fromEntries(lists), [SKIPS[this.#kind][0]]: this.#skip.checked };
   }
 
   #clearColumns() {
     for (const { control } of this.#pickers) control.value = "";
-    for (const tick of this.#ignored.querySelectorAll("input")) tick.checked = false;
+    for (const [, ticks] of this.#ticks) ticks.value = [];
   }
 }

@@ -1,17 +1,20 @@
 // A finished auction: its headline figures, its plots, its awards and its schedule.
 
 import { costOf, exclusionOf } from "../shared/bids.js";
+import { categoryOf } from "../shared/categories.js";
 import { fill, h, id } from "../shared/dom.js";
 import { explanationPanel, TO_BUYER } from "../shared/explanation.js";
-import { count, number } from "../shared/format.js";
+import { limitsWork, listed, number } from "../shared/format.js";
+import { plural } from "../shared/nouns.js";
 import { downloadAnswer } from "../shared/saving.js";
 import {
   amountColumn,
   idColumn,
-  JOB_COLUMNS,
+  jobColumns,
   minor,
   numberColumn,
   pagedTable,
+  textOfJob,
 } from "../shared/table.js";
 import { dueFor, totalDue, unitsOf } from "../shared/units.js";
 import {
@@ -26,9 +29,19 @@ import {
   stack,
 } from "../shared/widgets.js";
 import { adviceOn } from "./advice.js";
+import { categoriesCard } from "./category-awards.js";
+import { notesCard } from "./notes.js";
 import { boundsALoad, capacityPlot, loadPlot, paymentPlot } from "./result-plots.js";
 import { call, request } from "./service.js";
-import { gapFigure, gapInWords, priceInWords, VALUE_NAMES } from "./verdict.js";
+import { unassignedCard } from "./unassigned.js";
+import {
+  gainFigure,
+  gainInWords,
+  gapFigure,
+  gapInWords,
+  priceInWords,
+  VALUE_NAMES,
+} from "./verdict.js";
 
 /** Saves one of the auction's files, such as awards.csv. */
 const fileButton = (label, auction, file, errors) =>
@@ -49,8 +62,8 @@ function awardsOf({ allocations }, terms) {
 }
 
 /** Columns for the capacities and the times, as far as any award has them. */
-const limitColumns = (awards) =>
-  Object.entries({ capacity: "Capacity", time: "Time" })
+const limitColumns = (awards, { time_unit }) =>
+  Object.entries({ capacity: "Capacity", time: time_unit ? `Time (${plural(time_unit)})` : "Time" })
     .filter(([name]) => awards.some((award) => name in award))
     .map(([name, title]) => {
       const cell = (award) =>
@@ -58,7 +71,18 @@ const limitColumns = (awards) =>
       return minor({ title, numeric: true, cell });
     });
 
-function awardPanels(auction, awards, units, signal) {
+/** What each bidder asked, or under best_value, where a bid is a table, what it won. */
+function bidColumn({ objective, jobs }, units) {
+  if (objective.kind !== "best_value")
+    return amountColumn("Bid", (award) => costOf(award.bid), units.price);
+  const categories = new Map(jobs.map((job) => [job.id, categoryOf(job)]));
+  return idColumn("Categories", (award) =>
+    listed([...new Set(award.jobs.map((job) => categories.get(job)))], 3),
+  );
+}
+
+function awardPanels(auction, awards, terms, signal) {
+  const units = unitsOf(terms);
   const detail = stack();
   let showing = null;
   signal.addEventListener("abort", () => showing?.abort());
@@ -90,10 +114,16 @@ function awardPanels(auction, awards, units, signal) {
   const awardColumns = [
     { title: "Bidder", cell: named },
     amountColumn(units.currency ? "Payable" : "Payment", dueFor, units.payable),
-    minor(amountColumn("Load (cost)", (award) => award.load, units.money)),
+    minor(
+      amountColumn(
+        limitsWork(terms.objective.kind) ? "Cost" : "Load (cost)",
+        (award) => award.load,
+        units.money,
+      ),
+    ),
     minor(numberColumn("Work", (award) => award.work)),
-    ...limitColumns(awards),
-    minor(amountColumn("Bid", (award) => costOf(award.bid), units.price)),
+    ...limitColumns(awards, terms),
+    minor(bidColumn(terms, units)),
     minor(numberColumn("Jobs", (award) => award.jobs.length)),
     { title: h("span", { class: "unseen" }, "Explanation"), numeric: true, cell: explainButton },
   ];
@@ -108,41 +138,29 @@ function awardPanels(auction, awards, units, signal) {
 
 function scheduleCard(auction, jobs) {
   const { allocations } = auction.result;
-  const sizes = new Map(jobs.map((job) => [job.id, job.size]));
+  const byId = new Map(jobs.map((job) => [job.id, job]));
   const placed = allocations.flatMap(({ bidder, jobs: ids }) =>
-    ids.map((job) => ({ id: job, size: sizes.get(job), bidder })),
+    ids.map((job) => ({ ...byId.get(job), bidder })),
   );
-  const [job, size] = JOB_COLUMNS;
-  const scheduleColumns = [job, idColumn("Goes to", (entry) => entry.bidder), size];
+  const [job, ...others] = jobColumns(jobs);
+  const scheduleColumns = [job, idColumn("Goes to", (entry) => entry.bidder), ...others];
   const errors = errorBox();
   return card(
     ["Schedule", fileButton("Download schedule (CSV)", auction, "schedule.csv", errors)],
     errors,
     pagedTable("Schedule", scheduleColumns, placed, {
-      textOf: (entry) => `${entry.id}\n${entry.bidder}`,
+      textOf: (entry) => `${textOfJob(entry)}\n${entry.bidder}`,
     }),
   );
 }
 
-function unassignedCard({ unassigned = [] }, jobs) {
-  if (unassigned.length === 0) return null;
-  const ids = new Set(unassigned);
-  const left = jobs.filter((job) => ids.has(job.id));
-  const work = left.reduce((sum, { size }) => sum + size, 0);
-  return card(
-    "Unassigned",
-    notice(
-      "warn",
-      `No bidder had room for ${count(left.length, "job")} of total size ${number(work)}, or none ` +
-        "that was worth using at your reserve. Next time, allow a later deadline or a higher reserve, " +
-        "or admit more bidders.",
-    ),
-    pagedTable("Unassigned", JOB_COLUMNS, left, { textOf: (job) => job.id }),
-  );
-}
-
-function schedulePlotCard(result, objective, admitted, write, signal) {
+function schedulePlotCard(result, terms, admitted, write, signal) {
+  const { objective, jobs } = terms;
   const gap = hint(gapInWords(result, objective, write));
+  if (objective.kind === "best_value") {
+    const units = unitsOf(terms);
+    return categoriesCard(result, jobs, units, hint(gainInWords(result, units)), gap);
+  }
   if (objective.kind === "least_cost")
     return card("Work against capacity", capacityPlot(admitted, signal), gap);
   const bound = boundsALoad(objective) ? result.bound : null;
@@ -150,44 +168,50 @@ function schedulePlotCard(result, objective, admitted, write, signal) {
   return card(title, loadPlot(admitted, bound, signal), gap);
 }
 
-/** `terms` is the auction's request, with its jobs and bids. */
-export function resultPanels(auction, terms, signal) {
-  const { result, stats } = auction;
-  const { objective = { kind: "makespan" }, reserve_cost: reserve, bids, jobs } = terms;
+function headline({ result, stats }, terms, write) {
+  const units = unitsOf(terms);
+  const [valueName, valueMeaning] = VALUE_NAMES[terms.objective.kind];
+  const busy = result.allocations.filter((award) => award.jobs.length > 0).length;
+  const markup = Number((result.total_payment / result.total_cost).toPrecision(3));
+  const seconds = Number(stats.seconds.toPrecision(2));
+  let remark = `${number(markup)} times the bidders' cost`;
+  if (result.total_cost === 0) remark = busy ? "The bidders asked for nothing" : "Nobody has work";
+  return figures(
+    ["Total payment", units.payable(totalDue(result)), remark],
+    "max_gain" in result
+      ? gainFigure(result, units)
+      : [valueName, write(result.objective_value), valueMeaning],
+    gapFigure(result),
+    [
+      "Bidders with work",
+      `${number(busy)} of ${number(terms.bids.length)}`,
+      `Solved in ${number(seconds)} s, engine ${result.engine}`,
+    ],
+  );
+}
+
+/** `asked` is the auction's request, with its jobs and bids. */
+export function resultPanels(auction, asked, signal) {
+  const { result } = auction;
+  const terms = { objective: { kind: "makespan" }, ...asked };
   const units = unitsOf(terms);
   const awards = awardsOf(result, terms);
   const admitted = awards.filter(({ exclusion }) => !exclusion);
-  const write = objective.kind === "least_cost" ? units.money : number;
-  const [valueName, valueMeaning] = VALUE_NAMES[objective.kind];
-  const markup = Number((result.total_payment / result.total_cost).toPrecision(3));
-  const seconds = Number(stats.seconds.toPrecision(2));
-  const busy = result.allocations.filter((award) => award.work > 0).length;
+  const write = limitsWork(terms.objective.kind) ? units.money : number;
   return [
-    figures(
-      [valueName, write(result.objective_value), valueMeaning],
-      gapFigure(result),
-      [
-        "Total payment",
-        units.payable(totalDue(result)),
-        busy ? `${number(markup)} times the bidders' cost` : "Nobody has work",
-      ],
-      [
-        "Bidders with work",
-        `${number(busy)} of ${number(bids.length)}`,
-        `Solved in ${number(seconds)} s, engine ${result.engine}`,
-      ],
-    ),
-    ...adviceOn(result, { ...terms, objective }, admitted).map((text) => notice("", text)),
-    unassignedCard(result, jobs),
+    headline(auction, terms, write),
+    notesCard(auction.round_id ?? auction.id),
+    ...adviceOn(result, terms, admitted).map((text) => notice("", text)),
+    unassignedCard(result, terms.jobs, admitted, units),
     columns(
-      schedulePlotCard(result, objective, admitted, write, signal),
+      schedulePlotCard(result, terms, admitted, write, signal),
       card(
         "Payments against costs",
         paymentPlot(admitted, units, signal),
-        hint(priceInWords(result, reserve, units)),
+        hint(priceInWords(result, terms, units)),
       ),
     ),
-    ...awardPanels(auction, awards, units, signal),
-    scheduleCard(auction, jobs),
+    ...awardPanels(auction, awards, terms, signal),
+    scheduleCard(auction, terms.jobs),
   ];
 }

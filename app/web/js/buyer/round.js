@@ -1,6 +1,6 @@
 // A round as its buyer sees it: who has bid, their links, the close and the outcome.
 
-import { fill, h, id } from "../shared/dom.js";
+import { fill, h, id, refill } from "../shared/dom.js";
 import { count } from "../shared/format.js";
 import { setTitle } from "../shared/pages.js";
 import { poll } from "../shared/poll.js";
@@ -10,15 +10,16 @@ import { eraseButton, followAuction, recordButton } from "./auction.js";
 import { biddersCard } from "./bidders.js";
 import { closingField, localTime } from "./closing-time.js";
 import { copyRound } from "./composer.js";
+import { notesCard } from "./notes.js";
 import { call } from "./service.js";
 
 const turnout = ({ bid_count, bidder_count }) =>
   `${bid_count} of ${count(bidder_count, "bidder")} ${bid_count === 1 ? "has" : "have"} bid.`;
 
 /** Why a close must fail as things stand, if it must. The sealed bids may still make it fail. */
-function certainFailure({ bid_count, reserve_cost, objective, max_winners }) {
+function certainFailure({ bid_count, reserve_cost, reserve_costs, objective, max_winners }) {
   if (bid_count === 0) return "nobody has bid";
-  if (reserve_cost != null) return false;
+  if (reserve_cost != null || reserve_costs) return false;
   if (bid_count === 1) return "one bid without a reserve cannot be priced";
   const isUncapped = objective.kind === "cover" && bid_count <= max_winners;
   return isUncapped && "without a reserve, cover needs a bid to leave out";
@@ -62,6 +63,7 @@ export async function showRound(main, signal, roundId) {
   const extend = actionButton("", "quiet small", errors, async () => {
     if (await askForDeadline(round)) await refresh();
   });
+  const notes = notesCard(roundId);
   const terms = termsCard(round, jobs, extend);
 
   async function close() {
@@ -78,12 +80,12 @@ export async function showRound(main, signal, roundId) {
 
   function showStatus(status) {
     const actions = [
-      eraseButton("round", path, errors),
+      eraseButton("round", path, roundId, errors),
       button("Copy round", "quiet", () => copyRound(round, jobs)),
       status === "open" && actionButton("Close round", "primary", errors, close),
       status === "done" && recordButton(round.auction_id, errors),
     ];
-    fill(head, pageHead(id(title), { status, lead, actions }));
+    refill(head, pageHead(id(title), { status, lead, actions }));
   }
 
   function show(before) {
@@ -97,6 +99,7 @@ export async function showRound(main, signal, roundId) {
       fill(outlook, failure && notice("warn", warning));
       fill(extend, `${round.closes_at ? "Extend the" : "Set a"} deadline for bids`).hidden = !open;
     }
+    if (notes) notes.hidden = round.status === "done"; // The result then shows them.
     terms.show(round);
     bidders.show(round);
     if (round.auction_id && !before?.auction_id) {
@@ -120,7 +123,7 @@ export async function showRound(main, signal, roundId) {
   }
 
   setTitle(title);
-  fill(main, head, errors, outlook, outcome, bidders, terms);
+  fill(main, head, errors, outlook, outcome, notes, bidders, terms);
   show(null);
   await poll(refresh, signal, 2000);
 }

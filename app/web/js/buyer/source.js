@@ -1,10 +1,10 @@
 // A panel that takes jobs or bids, typed, pasted or as a file, and has the service read them.
 
 import { fill, h, id } from "../shared/dom.js";
-import { number, OBJECTIVES } from "../shared/format.js";
-import { idColumn, JOB_COLUMNS, pagedTable } from "../shared/table.js";
-import { button, card, errorBox, notice, stack } from "../shared/widgets.js";
+import { pagedTable } from "../shared/table.js";
+import { button, card, errorBox, filePicker, notice, stack } from "../shared/widgets.js";
 import { keepFile, keptFile } from "./kept-file.js";
+import { columnOffers, COLUMNS_OF } from "./read-tables.js";
 import { ReadingOptions } from "./reading-options.js";
 import { previewFile, readFile } from "./upload.js";
 
@@ -15,60 +15,25 @@ const TYPING_PAUSE_MS = 600;
 const KINDS = {
   jobs: {
     title: "Jobs",
-    placeholder: "id,size\nrender,7\nencode,2.5",
-    advice: "Paste rows, or drop a CSV, TSV, xlsx, JSON or JUnit XML file here.",
-    columns: () => JOB_COLUMNS,
+    placeholder: "id,category,size\nmanual,German,6000\nlabel,French,1000",
+    advice:
+      "A row for each job, with its size and any category. Paste rows, or drop a CSV, TSV, xlsx, JSON or JUnit XML file here.",
   },
   bids: {
     title: "Bids",
-    placeholder: "bidder,cost\nnorth,2\nsouth,3",
-    advice: "One row per bidder, with its cost per unit of work, and any speed or capacity.",
-    columns: (bids) => [
-      idColumn("Bidder", (bid) => bid.bidder),
-      ...Object.entries({ cost: "Cost", speed: "Speed", capacity: "Capacity" })
-        .filter(([name]) => bids.some((bid) => name in bid))
-        .map(([name, title]) => ({
-          title,
-          numeric: true,
-          cell: (bid) => (name in bid ? h("span", { title: bid[name] }, number(bid[name])) : ""),
-        })),
-    ],
+    placeholder: "bidder,German,French\nnorth,0.10,\nsouth,0.12,0.11",
+    advice:
+      "A row for each bidder, with one cost per unit or a price for each category, and any speed, capacity or fee.",
   },
 };
 
-const hasBoth = (bid) => "cost" in bid && "speed" in bid;
-
-const TIME_UNITS = {
-  seconds: /\b(s|secs?|seconds?|sekunden?)\b/i,
-  minutes: /\b(mins?|minute[ns]?)\b/i,
-  hours: /\b(h|hrs?|hours?|std|stunden?|heures?|horas?)\b/i,
-};
-
-// What each panel has read, since the sizes and the costs must agree on their unit of time.
-const readings = {};
-const unitClash = notice("warn");
-
-/** What is wrong with the units, if anything, and whether a choice under the jobs would mend it. */
-function compareUnits(costs = readings.bids?.time_unit) {
-  const sizes = readings.jobs?.time_unit;
-  if (!sizes || !costs || sizes === costs) return {};
-  const canMend = readings.jobs.has_durations && costs in TIME_UNITS;
-  const remedy = canMend
-    ? `Under the jobs, set "Count durations in" to "${costs[0].toUpperCase()}${costs.slice(1)}".`
-    : "Nothing was converted, and payments are right only if both use one unit.";
-  const clash = `The sizes are in ${sizes}, but the costs are per ${costs.slice(0, -1)}. ${remedy}`;
-  return { clash, canMend };
-}
-
-/** Refuse durations that were counted in another unit than the one that bidders will price. */
-export function requireWorkUnit(name = "") {
-  const unit = Object.keys(TIME_UNITS).find((each) => TIME_UNITS[each].test(name));
-  const { clash, canMend } = unit ? compareUnits(unit) : {};
-  if (canMend) throw new Error(clash);
-}
-
 export class Source {
+  /** What the service has read, or null. It stays while `isReading`, so that the form keeps still. */
+  table = null;
+  isReading = false;
   #kind;
+  #form;
+  #formHints = null;
   #file = null;
   #reading = null;
   #outcome = null;
@@ -78,16 +43,18 @@ export class Source {
   #hints;
   #remove = button("Remove", "quiet small", () => this.#startAgain());
   #preview = stack();
-  #summary = h("p", { class: "hint", role: "status" });
+  #summary = h("p", { class: "hint", role: "status", tabindex: -1 });
   #errors = errorBox();
 
-  constructor(kind) {
+  /** The `form` gives further `hints()` for the reader, and `onread()` tells it of each outcome. */
+  constructor(kind, form) {
     const { title, placeholder } = KINDS[kind];
     this.#kind = kind;
+    this.#form = form;
     this.#hints = new ReadingOptions(kind, () => this.#changed(0));
     this.#hints.element.addEventListener("toggle", () => this.#showFirstRows());
     this.#text = h("textarea", {
-      rows: 11,
+      rows: 8,
       placeholder,
       spellcheck: "false",
       autocapitalize: "off",
@@ -95,19 +62,12 @@ export class Source {
     });
     this.#text.addEventListener("input", () => this.#changed(TYPING_PAUSE_MS));
     this.#text.addEventListener("paste", (event) => this.#paste(event));
-    const picker = h("input", { type: "file", hidden: true });
-    picker.addEventListener("change", () => {
-      this.#use(picker.files[0]);
-      picker.value = "";
-    });
-    const upload = button(`Upload ${kind}`, "quiet small", () => picker.click());
+    const upload = filePicker(`Upload ${kind}`, (file) => this.#use(file));
     this.element = card(
-      [title, this.#remove, upload],
-      picker,
+      [title, this.#remove, ...upload],
       this.#text,
       this.#summary,
       this.#preview,
-      kind === "bids" && unitClash,
       this.#errors,
       this.#hints.element,
     );
@@ -123,8 +83,14 @@ export class Source {
     this.#use(long ? new File([text], name) : null);
   }
 
-  /** The rows, shaped as the API takes them. Bids are checked against the kind of objective. */
-  async rows(objective) {
+  /** Read the contents again if the form now gives other hints. */
+  reconsider() {
+    if (this.#formHints !== null && this.#formHints !== JSON.stringify(this.#form.hints()))
+      this.#changed(TYPING_PAUSE_MS);
+  }
+
+  /** Resolves to `table`, once it has been read. */
+  async read() {
     clearTimeout(this.#timer);
     if (this.#isEmpty()) {
       this.#text.focus();
@@ -132,21 +98,12 @@ export class Source {
         `Add some ${this.#kind} first: paste them, upload a file or load an example.`,
       );
     }
-    const { rows, read } = await this.#shownReading();
-    if (objective) {
-      const { clash, canMend } = compareUnits();
-      if (canMend) throw new Error(clash);
-      if (objective !== "least_cost") this.#refuseLimits(rows, read);
-    }
-    return rows;
-  }
-
-  async #shownReading() {
     const reading = (this.#reading ??= this.#read());
     try {
-      const { [this.#kind]: rows, notes, reading: read } = await reading;
-      if (reading === this.#reading) this.#report(read.summary, { rows, notes, read });
-      return { rows, read };
+      const table = await reading;
+      if (reading !== this.#reading) return this.read();
+      if (table !== this.table) this.#report(table.reading.summary, { table });
+      return table;
     } catch (error) {
       if (reading === this.#reading) {
         this.#reading = null;
@@ -156,21 +113,27 @@ export class Source {
     }
   }
 
-  /** Another objective would give a bidder more work than it says it can do. */
-  #refuseLimits(bids, { columns }) {
-    const field = bids.some((bid) => "capacity" in bid)
-      ? "capacity"
-      : bids.some(hasBoth) && "speed";
-    if (!field) return;
-    const { header, position } = columns.find((column) => column.field === field);
+  /** Opens the reading options, and says how to do without the column that gave a field. */
+  howToIgnore(field) {
+    const column = this.table.reading.columns.find((each) => each.field === field);
+    if (!column) return `remove them from the ${this.#kind}`;
     this.#hints.element.open = true;
-    throw new Error(
-      `The bids have a ${field}, which counts only under "${OBJECTIVES.least_cost.wish}". Choose that objective, or under the bids, tick "${header || `Column ${position}`}" in "Columns to ignore".`,
-    );
+    const name = column.header || `Column ${column.position}`;
+    return `under the ${this.#kind}, tick "${name}" in "Columns to ignore"`;
   }
 
   async #read() {
-    return readFile(this.#kind, this.#contents(), this.#hints.read());
+    this.#formHints = JSON.stringify(this.#form.hints());
+    return readFile(this.#kind, this.#contents(), this.#allHints());
+  }
+
+  #allHints() {
+    return { ...this.#form.hints(), ...this.#hints.read() };
+  }
+
+  #useColumn(hint, column) {
+    this.#hints.choose(hint, column);
+    this.#summary.focus();
   }
 
   #contents() {
@@ -181,22 +144,26 @@ export class Source {
     return !this.#file && !this.#text.value.trim();
   }
 
-  #report(summary, { rows, notes = [], read, error } = {}) {
-    const { title, columns } = KINDS[this.#kind];
+  #report(summary, { table = null, error } = {}) {
+    const { [this.#kind]: rows, notes = [], reading: read } = table ?? {};
+    this.isReading = !table && !error && !this.#isEmpty();
+    if (!this.isReading) this.table = table;
     fill(
       this.#summary,
       this.#file && [h("strong", {}, id(this.#file.name)), summary && ": "],
       summary,
     );
-    const preview = this.#file && rows && pagedTable(title, columns(rows), rows, { pageSize: 5 });
+    const preview =
+      this.#file &&
+      rows &&
+      pagedTable(KINDS[this.#kind].title, COLUMNS_OF[this.#kind](rows), rows, { pageSize: 5 });
     fill(
       this.#preview,
       preview,
       notes.map((note) => notice("warn", note)),
+      read && this.#kind === "jobs" && columnOffers(table, (...use) => this.#useColumn(...use)),
     );
     fill(this.#errors, error);
-    readings[this.#kind] = read;
-    fill(unitClash, compareUnits().clash);
     this.#text.ariaInvalid = error ? "true" : null;
     this.#hints.element.hidden = this.#isEmpty();
     if ([error, ...notes].some((message) => message?.includes('" below')))
@@ -204,6 +171,7 @@ export class Source {
     if (!read && !error) this.#outcome = null;
     else if (!read || read !== this.#outcome?.read) this.#outcome = { read };
     this.#showFirstRows();
+    if (table || error) this.#form.onread();
   }
 
   /** Fetch the preview only while it can be seen, since it sends the file once more. */
@@ -212,7 +180,7 @@ export class Source {
     if (!outcome || outcome === this.#previewed || !this.#hints.element.open) return;
     this.#previewed = outcome;
     try {
-      const preview = await previewFile(this.#kind, this.#contents(), this.#hints.read());
+      const preview = await previewFile(this.#kind, this.#contents(), this.#allHints());
       if (outcome === this.#outcome) this.#hints.show(preview, outcome.read);
     } catch {
       // A hint that is not valid has been shown as the reading's error.
@@ -221,10 +189,10 @@ export class Source {
 
   #changed(pause) {
     clearTimeout(this.#timer);
-    this.#reading = null;
+    this.#reading = this.#formHints = null;
     this.#report(this.#isEmpty() ? KINDS[this.#kind].advice : "Reading…");
-    // rows() has shown any failure by the time that it throws.
-    if (!this.#isEmpty()) this.#timer = setTimeout(() => this.rows().catch(() => {}), pause);
+    // read() has shown any failure by the time that it throws.
+    if (!this.#isEmpty()) this.#timer = setTimeout(() => this.read().catch(() => {}), pause);
   }
 
   #use(file) {

@@ -23,6 +23,8 @@ const EXCLUSIONS = [
   },
 ];
 
-/** The first reason to leave a bid out, or undefined if it is admitted. */
+/** The first reason to leave a bid out, or undefined if it is admitted, as under best_value. */
 export const exclusionOf = (bid, terms, award) =>
-  EXCLUSIONS.find(({ applies }) => applies(bid, terms, award));
+  terms.objective?.kind === "best_value"
+    ? undefined
+    : EXCLUSIONS.find(({ applies }) => applies(bid, terms, award));

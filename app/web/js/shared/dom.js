@@ -17,6 +17,27 @@ export function fill(element, ...children) {
   return element;
 }
 
+const nameOf = (control) => control.ariaLabel ?? (control.labels?.[0] ?? control).textContent;
+
+/** Give the focus to what has taken a removed control's place: its like, or else a heading. */
+export function focusInPlaceOf(removed, within) {
+  const alike = [...within.querySelectorAll(removed.localName)].find(
+    (control) => nameOf(control) === nameOf(removed) && !control.closest("[hidden]"),
+  );
+  const target = alike ?? within.querySelector("h1, h2") ?? within;
+  if (target.tabIndex < 0) target.tabIndex = -1;
+  target.focus({ preventScroll: true });
+}
+
+/** Like `fill`, for an element that may hold the keyboard's focus. */
+export function refill(element, ...children) {
+  const focused = document.activeElement;
+  const heldFocus = element.contains(focused);
+  fill(element, ...children);
+  if (heldFocus && document.activeElement !== focused) focusInPlaceOf(focused, element);
+  return element;
+}
+
 /** A user's id, kept from reordering the text around it. */
 export const id = (text) => h("bdi", {}, text);
 

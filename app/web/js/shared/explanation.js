@@ -6,7 +6,8 @@ import { number } from "./format.js";
 import { numberField } from "./number-field.js";
 import { poll } from "./poll.js";
 import { amountColumn, numberColumn, pagedTable } from "./table.js";
-import { profitOf } from "./units.js";
+import { scaledBids } from "./scaled-bids.js";
+import { dueFor, profitOf } from "./units.js";
 import { button, card, columns, fold, hint, notice, row, stack } from "./widgets.js";
 
 export const TO_BIDDER = { subject: "you", owner: "your" };
@@ -27,9 +28,10 @@ export function explanationPanel(award, fetchExplanation, words, signal) {
     if (!drawn || explanation.status === "done") {
       drawn?.abort();
       drawn = new AbortController();
-      fill(curves, explanation.steps.length > 0 && draw(award, explanation, words, drawn.signal));
+      const panels = "max_gain" in award ? scaledBids : explanation.steps.length > 0 && draw;
+      fill(curves, panels && panels(award, explanation, words, drawn.signal));
     }
-    fill(state, pending && notice("", "Working out what lower bids would have brought…"));
+    fill(state, pending && notice("", "Working out what other bids would have brought…"));
     if (explanation.reason) fill(state, notice("warn", explanation.reason));
     return !pending;
   }
@@ -39,12 +41,10 @@ export function explanationPanel(award, fetchExplanation, words, signal) {
   return stack(state, curves);
 }
 
-function draw(award, { cost, steps, status }, words, signal) {
-  const own = {
-    work: award.work,
-    payment: award.payment,
-    profit: profitOf(award),
-  };
+function draw(award, { cost, steps: unrounded, status }, words, signal) {
+  const own = { work: award.work, payment: dueFor(award), profit: profitOf(award) };
+  // The award's own step shows its amounts, which are rounded up to be paid.
+  const steps = unrounded.map((step) => (step.work === own.work ? { ...step, ...own } : step));
   const curve = { cost, steps, own, words };
   let whole = false;
   const plots = [workPlot, profitPlot].map((make) =>

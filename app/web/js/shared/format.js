@@ -40,10 +40,28 @@ export const percent = (value) => share.format(value);
 /** How far a ratio lies above 1. It is a promise, so it is rounded up, past any float noise. */
 export const excess = (ratio) => shareRoundedUp.format(Math.max(1e-6, (ratio - 1).toFixed(12)));
 export const count = (amount, noun) => `${cents.format(amount)} ${noun}${amount === 1 ? "" : "s"}`;
+/** A part of 1 in per cent, and back, with every digit but those of float noise. */
+export const percentage = (part) => Number((100 * part).toFixed(10));
+export const partOf = (perCent) => Number((perCent / 100).toPrecision(14));
+
+/** Users' text, marked so that if it runs right to left it cannot reorder the words around it. */
+export const isolated = (text) => text.replace(/.*[^ -~].*/s, "\u2068$&\u2069");
+
+/** The first few names, and how many more there are. */
+export function listed(names, most = 6) {
+  const shown = names.slice(0, most).map(isolated).join(", ");
+  return names.length > most ? `${shown} and ${cents.format(names.length - most)} more` : shown;
+}
+
 export const time = (iso) => moment.format(new Date(iso));
 
 /** Each objective's name, the buyer's wish that it serves, and what it does. */
 export const OBJECTIVES = {
+  best_value: {
+    name: "Best value",
+    wish: "Cheapest, priced item by item",
+    aim: "Get the work done as cheaply as possible, from a price for each category and any fees.",
+  },
   least_cost: {
     name: "Least cost",
     wish: "Cheapest by a deadline",
@@ -71,9 +89,12 @@ export const OBJECTIVES = {
   },
 };
 
+/** Whether a bid keeps its price apart from its speed or capacity. */
+export const limitsWork = (kind) => ["best_value", "least_cost"].includes(kind);
+
 /** What an objective does, and what a bid stands for under it. */
 export const aimOf = (kind) =>
   `${OBJECTIVES[kind].aim} ` +
-  (kind === "least_cost"
-    ? "Each bid has a price and may have a speed or a capacity. Work that nobody takes counts at the reserve."
+  (limitsWork(kind)
+    ? "A bid may have a speed or a capacity. Work that nobody takes counts at the reserve."
     : "A load is work × cost. Here cost also stands for time: a bidder at half the cost counts as twice as fast.");

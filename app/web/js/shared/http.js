@@ -4,14 +4,19 @@
 const LABELS = {
   bidder: "Bidder",
   bidders: "Bidders",
+  bidder_terms: "Rules for a bidder",
   closes_at: "Closes at",
-  cost: "Amount",
+  cost: "Cost",
   currency: "Currency",
   description: "Description",
   engine: "Engine",
   epsilon: "Epsilon",
+  max_share: "Largest share",
+  max_winners: "Most winners",
   reserve_cost: "Reserve cost",
-  speed: "Amount",
+  reserve_costs: "Reserves by category",
+  speed: "Speed",
+  time_unit: "Unit of time",
   title: "Title",
   work_unit: "Unit of work",
 };
@@ -20,9 +25,11 @@ const inConsoleWords = (detail) =>
   detail?.replace(/^\w+(?=: )/, (name) => (Object.hasOwn(LABELS, name) ? LABELS[name] : name));
 
 export class Problem extends Error {
-  constructor(status, detail) {
+  /** `body` is the service's answer, which may say more. */
+  constructor(status, detail, body = {}) {
     super(detail);
     this.status = status;
+    this.body = body;
   }
 
   /** Whether the same call may well succeed in a moment. */
@@ -49,7 +56,7 @@ export async function send(method, path, { token, json, wait, retryKey, signal }
   if (response.ok) return response;
   const problem = await response.json().catch(() => ({}));
   const detail = inConsoleWords(problem.detail);
-  throw new Problem(response.status, detail ?? `The service answered ${response.status}.`);
+  throw new Problem(response.status, detail ?? `The service answered ${response.status}.`, problem);
 }
 
 export const bodyOf = (response) => (response.status === 204 ? null : response.json());

@@ -30,6 +30,15 @@ export function numberField(label, options = {}) {
     return value;
   }
 
+  /** The same, but a refused number counts as none. */
+  function peek() {
+    try {
+      return read();
+    } catch {
+      return undefined;
+    }
+  }
+
   function refresh() {
     let [meaning, refusal] = ["", input.required && input.value ? "Give a number." : ""];
     try {
@@ -41,7 +50,9 @@ export function numberField(label, options = {}) {
     input.setCustomValidity(refusal);
     input.ariaInvalid = refusal ? "true" : null;
     const isNews = meaning && meaning !== input.value;
-    fill(echo, refusal || (isNews ? `Read as ${meaning}.` : null));
+    const text = refusal || (isNews ? `Read as ${meaning}.` : "");
+    // A screen reader would say it again at each change to the form.
+    if (text !== echo.textContent) fill(echo, text || null);
   }
 
   /** Show a number, or nothing for null. */
@@ -52,5 +63,5 @@ export function numberField(label, options = {}) {
 
   input.addEventListener("input", refresh);
   refresh();
-  return { element, input, read, write, refresh };
+  return { element, input, read, peek, write, refresh };
 }

@@ -1,6 +1,7 @@
 // Tables that draw one page at a time, so that 100,000 rows cost no more than ten.
 
-import { fill, h, id } from "./dom.js";
+import { entryIn } from "./categories.js";
+import { fill, h, id, refill } from "./dom.js";
 import { aligned, number } from "./format.js";
 import { button, hint, row } from "./widgets.js";
 
@@ -22,10 +23,38 @@ export const amountColumn = (title, pick, write) =>
 /** A column that narrow screens leave out. */
 export const minor = (column) => ({ ...column, minor: true });
 
-export const JOB_COLUMNS = [
-  idColumn("Job", (job) => job.id),
-  numberColumn("Size", (job) => job.size),
-];
+const MOST_DETAILS = 50;
+
+/** Columns for the jobs' ids and sizes, and for their categories and details if they have any. */
+export function jobColumns(jobs) {
+  const details = new Set(jobs.flatMap((job) => Object.keys(job.details ?? {})));
+  return [
+    idColumn("Job", (job) => job.id),
+    jobs.some((job) => job.category) && idColumn("Category", (job) => job.category),
+    numberColumn("Size", (job) => job.size),
+    ...[...details]
+      .slice(0, MOST_DETAILS)
+      .map((name) => idColumn(id(name), (job) => entryIn(job.details, name))),
+  ].filter(Boolean);
+}
+
+export const textOfJob = (job) =>
+  [job.id, job.category, ...Object.values(job.details ?? {})].join("\n");
+
+export const jobsTable = (label, jobs) =>
+  pagedTable(label, jobColumns(jobs), jobs, { textOf: textOfJob });
+
+/** A frame that scrolls sideways. While it has to, the keyboard can reach it. */
+function scroller(content) {
+  const frame = h("div", { class: "scroll" }, content);
+  const observer = new ResizeObserver(() => {
+    if (!frame.isConnected || frame.scrollWidth <= frame.clientWidth) return;
+    Object.assign(frame, { tabIndex: 0, role: "group", ariaLabel: "Scrolling table" });
+    observer.disconnect();
+  });
+  observer.observe(frame);
+  return frame;
+}
 
 /** Every item, under columns of {title, cell, numeric, minor}. */
 export function table(label, columns, items) {
@@ -40,11 +69,7 @@ export function table(label, columns, items) {
       columns.map((column) => h("td", { class: style(column) }, column.cell(item, items))),
     );
   const body = h("tbody", {}, items.map(line));
-  return h(
-    "div",
-    { class: "scroll" },
-    h("table", { "aria-label": label }, h("thead", {}, h("tr", {}, titles)), body),
-  );
+  return scroller(h("table", { "aria-label": label }, h("thead", {}, h("tr", {}, titles)), body));
 }
 
 /** A paged table. `textOf` makes it searchable; its `show(items)` swaps the rows in place. */
@@ -63,12 +88,14 @@ export function pagedTable(label, columns, items, { textOf, pageSize = 10 } = {}
     "aria-label": `Search: ${label}`,
   });
   search.addEventListener("input", () => filter(0));
+  // Enter would send any form that the table is in.
+  search.addEventListener("keydown", (event) => event.key === "Enter" && event.preventDefault());
 
   function turnTo(first) {
     if (first < 0 || (first > 0 && first >= matches.length)) return;
     start = first;
     const page = matches.slice(start, start + pageSize);
-    fill(
+    refill(
       sheet,
       page.length ? table(label, columns, page) : h("p", { class: "empty" }, "Nothing matches."),
     );
@@ -93,9 +120,22 @@ export function pagedTable(label, columns, items, { textOf, pageSize = 10 } = {}
     filter(start);
   }
 
+  /** Turn to the page that has an item, and end a search that hides it. */
+  function reveal(item) {
+    if (!matches.includes(item)) {
+      search.value = "";
+      filter(0);
+    }
+    const first = pageSize * Math.floor(matches.indexOf(item) / pageSize);
+    if (first !== start) turnTo(first);
+  }
+
   const isSearchable = () => items.length > 2 * pageSize;
   show(items);
   return Object.assign(h("div", { class: "listing" }, textOf && search, sheet, pager), {
     show,
+    reveal,
+    after: (item) => matches[matches.indexOf(item) + 1],
+    matches: () => matches,
   });
 }

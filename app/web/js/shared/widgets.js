@@ -1,6 +1,6 @@
 // The small pieces that every page is made of.
 
-import { fill, h, uniqueId } from "./dom.js";
+import { fill, focusInPlaceOf, h, uniqueId } from "./dom.js";
 import { time } from "./format.js";
 
 const STATUSES = {
@@ -22,7 +22,13 @@ export const stack = (...children) => h("div", { class: "stack" }, ...children);
 export const columns = (...children) => h("div", { class: "columns" }, ...children);
 export const fields = (...children) => h("div", { class: "fields" }, ...children);
 export const when = (iso) => h("time", { datetime: iso }, time(iso));
-export const fold = (title, ...body) => h("details", {}, h("summary", {}, title), ...body);
+
+/** A part that opens when asked, or when one of its fields keeps a form from being sent. */
+export function fold(title, ...body) {
+  const element = h("details", {}, h("summary", {}, title), ...body);
+  element.addEventListener("invalid", () => (element.open = true), { capture: true });
+  return element;
+}
 
 export function pageHead(title, { status, lead, actions = [] } = {}) {
   const heading = row(h("h1", {}, title), status && statusBadge(status));
@@ -70,6 +76,14 @@ export const menu = (choices) =>
     choices.map(([value, label]) => h("option", { value }, label)),
   );
 
+/** Values that an input offers, if its `list` is this element's id. */
+export const suggestions = (values) =>
+  h(
+    "datalist",
+    { id: uniqueId() },
+    values.map((value) => h("option", { value })),
+  );
+
 export const errorBox = () => h("p", { class: "notice error", role: "alert" });
 
 /** Run `action` for a button, one at a time, and show its failure in `errors`. */
@@ -96,6 +110,20 @@ export function actionButton(label, style, errors, action) {
   return control;
 }
 
+/** A button that has a file chosen, and the hidden input that does it. */
+export function filePicker(label, onfile) {
+  const picker = h("input", { type: "file", hidden: true });
+  picker.addEventListener("change", () => {
+    if (picker.files.length > 0) onfile(picker.files[0]);
+    picker.value = "";
+  });
+  return [button(label, "quiet small", () => picker.click()), picker];
+}
+
+/** A checkbox inside its label. */
+export const tickBox = (label, attributes) =>
+  h("label", { class: "tick" }, h("input", { type: "checkbox", ...attributes }), label);
+
 /**
  * Ask in a modal dialog. Resolves to whether the user agreed. If there is an `action`, agreeing
  * runs it, and its failure is shown in the dialog, which stays open.
@@ -119,11 +147,13 @@ export function ask(title, body, agree, { style = "primary", action } = {}) {
   }
 
   const form = h("form", { class: "stack", onsubmit }, heading, body, errors, choices);
+  const opener = document.activeElement;
   document.body.append(fill(dialog, form));
   dialog.showModal();
   return new Promise((resolve) => {
     dialog.addEventListener("close", () => {
       dialog.remove();
+      if (!opener.isConnected) focusInPlaceOf(opener, document.querySelector("main"));
       resolve(dialog.returnValue === "agreed");
     });
   });
