@@ -75,19 +75,16 @@ def test_a_translator_prices_its_languages_on_a_phone_and_sees_why_it_won(server
 
 def test_an_explanation_lists_and_plots_the_profit_at_scaled_bids(server, visit):
     sealed = Round(server.client, objective=BEST_VALUE, currency="EUR")
-    sealed.with_bids({"north": 2, "south": 2.2001}).close()
-    # North does all 9.5 units at a cost of 19, and is paid south's 20.90095.
-    won = {"work": 9.5, "cost": 19, "payment": 20.90095, "profit": 1.90095}
-    scaled = [won | {"factor": 0.8}, won | {"factor": 1}, dict.fromkeys(won, 0) | {"factor": 1.25}]
-    explained = {"status": "done", "steps": [], "saving": 1.90095, "scaled": scaled}
-    page = visit(server.url)
-    page.route("**/explanation", lambda route: route.fulfill(json=explained))
-    page.goto(link_for(server, sealed, "north"))
-    expect(page.get_by_text("schedule is €1.90 cheaper than without it")).to_be_visible()
-    profits = {row[0]: row[-1] for row in rows_of(page, "Other bids")}
-    assert [profits[bid] for bid in ("\u221220%", "As bid", "+25%")] == ["€1.91", "€1.91", "€0.00"]
-    expect(figure(page, "Your profit")).to_have_text("€1.91")
-    expect(page.get_by_role("img", name="Profit at each scaled bid")).to_be_visible()
+    sealed.with_bids({"north": 2, "south": 2.3001}).close()
+    page = visit(link_for(server, sealed, "north"))
+    # North does all 9.5 units at a cost of 19, and is paid south's 21.85095.
+    expect(page.get_by_text("schedule is €2.85 cheaper than without it")).to_be_visible()
+    expect(figure(page, "Your profit")).to_have_text("€2.86")
+    assert [row[-1] for row in rows_of(page, "Other bids")] == [*["€2.86"] * 6, "€0.00"]
+    [profits] = page.get_by_role("img", name="Profit at each scaled bid").evaluate(
+        "canvas => Chart.getChart(canvas).data.datasets.map(set => set.data)"
+    )
+    assert [round(profit, 2) for profit in profits] == [*[2.86] * 6, 0]
 
 
 def test_three_hundred_prices_are_typed_across_pages_and_outlive_a_reload(server, visit):
