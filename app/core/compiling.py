@@ -44,7 +44,16 @@ def _compile(function: Function, **options: object) -> Function:
     compiled = numba.njit(nogil=True, error_model="numpy", **options)(_renamed(function))
     if compiled is not function:  # As it is under NUMBA_DISABLE_JIT.
         _enable_caching(compiled)
+        _ignore_literals(compiled)
     return cast(Function, compiled)
+
+
+def _ignore_literals(compiled: Any) -> None:
+    """numba would compile a callee again for each constant, such as 0 or True, that it is given."""
+    template = compiled.get_call_template
+    compiled.get_call_template = lambda types, keywords: template(
+        tuple(map(numba.types.unliteral, types)), keywords
+    )
 
 
 def _renamed(function: Function) -> Function:
