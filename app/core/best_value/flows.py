@@ -41,6 +41,7 @@ class FlowSearch:
         self._splits_flows = splits_flows
         self.plan: Solution | None = None
         self.plan_value = math.inf
+        self.root: Solution | None = None
 
     def expand(self, node: FlowNode) -> list[FlowNode]:
         program, arcs = self.program, self.program.arcs
@@ -51,7 +52,7 @@ class FlowSearch:
         if not self._can_hold(lower, upper):
             return []
         solution = node.solution or program.solve(lower / scale, upper / scale)
-        bound = max(node.bound, solution.bound)
+        bound, self.root = max(node.bound, solution.bound), self.root or solution
         splits = self._split_winning(solution, lower[arcs:] < upper[arcs:])
         if not splits and self._splits_flows:
             splits = self._split_flow(solution, lower[:arcs], upper[:arcs])

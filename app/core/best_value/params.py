@@ -52,6 +52,8 @@ class SearchParams(NamedTuple):
     """A packing within this fraction of its plan's value is not tried again."""
     turn_fraction: float = 0.12
     """For one turn of the annealing or of a tree."""
+    late_start: float = 1.0
+    """The tree that keeps jobs whole from the root waits until the others have had this much."""
     progress: float = 0.05
     """A turn that closes less of the gap halves the weight of whatever had it."""
     least_tree_weight: float = 1 / 8

@@ -2,9 +2,9 @@
 
 1. Branch and bound on the linear relaxation chooses the winners, and plans each lot's flows.
 2. Subset sums turn that plan into whole jobs. With many jobs to a lot, that often meets the bound.
-3. Three methods then take turns at the gap, and each gets more turns while it closes some of it.
-   Annealing improves the schedule. One tree splits the flows, and another keeps jobs whole. Both
-   start from the open nodes of step 1, and the higher of their bounds holds.
+3. Several methods then take turns at the gap, and each gets more turns while it closes some of it.
+   Annealing improves the schedule. From the open nodes of step 1, one tree splits the flows and
+   another keeps jobs whole. A third keeps them whole from the root. The highest bound holds.
 
 It ends with a proof, or when its budget is spent. It is a pure function of its arguments.
 """
@@ -49,6 +49,7 @@ class _Method:
     """Spends about so many steps, and says whether it can go on."""
     bound: Callable[[], float]
     least_weight: float
+    is_tree: bool = True
     weight: float = 1.0
     time: float = 0.0
     """Its steps so far, each over its weight then. The method with the least goes next."""
@@ -93,7 +94,10 @@ class _Search:
             if not method.take_turn(turn):
                 methods.remove(method)
             has_progress = best.value - method.bound() <= gap * (1 - tuning.progress)
-            method.weight = 1.0 if has_progress else max(method.least_weight, method.weight / 2)
+            least = method.least_weight
+            if budget.wants_bound and method.is_tree and method.bound() >= self.bound:
+                least = 1.0
+            method.weight = 1.0 if has_progress else max(least, method.weight / 2)
             method.time += (meter.steps - steps + 1) / method.weight
 
     def plan(self) -> None:
@@ -109,7 +113,7 @@ class _Search:
     def methods(self) -> list[_Method]:
         tuning, problem, flow_tree = params.SEARCH, self._problem, self._trees[1]
         least = tuning.least_annealing_weight if self._budget.wants_bound else 1.0
-        methods = [_Method(self._anneal, lambda: self.bound, least)]
+        methods = [_Method(self._anneal, lambda: self.bound, least, is_tree=False)]
         jobs, owners = len(problem.size), len(problem.fee)
         splits_flows = self._has_large_lots
         is_fine = splits_flows and jobs > max(tuning.few_jobs, tuning.jobs_per_owner * owners)
@@ -122,16 +126,24 @@ class _Search:
             )
         if keeps_whole and self.gap:
             whole = AssignmentSearch(problem, self._winners, self._best, self._leads, self._meter)
-            tree = Tree(self._trees[0].nodes, whole.expand, self._meter)
-            self._trees.append(tree)
-
-            def assign(steps: float) -> bool:
-                tree.grow(steps, lambda: self._best.cutoff)
-                return True
-
-            method = _Method(assign, lambda: tree.bound, tuning.least_tree_weight)
+            chosen, root = self._trees[0].nodes, self._winners.root
+            method = self._assigning(whole, chosen)
             methods.insert(0 if self._budget.wants_proof else len(methods), method)
+            # Where jobs pack badly, the winners that look best with divisible work mislead.
+            if root and chosen[0].limits:
+                methods.append(self._assigning(whole, [FlowNode(root.bound, solution=root)]))
+                methods[-1].time = self._budget.base * tuning.late_start
         return methods
+
+    def _assigning(self, whole: AssignmentSearch, roots: list[FlowNode]) -> _Method:
+        tree = Tree[Any](roots, whole.expand, self._meter)
+        self._trees.append(tree)
+
+        def take_turn(steps: float) -> bool:
+            tree.grow(steps, lambda: self._best.cutoff)
+            return True
+
+        return _Method(take_turn, lambda: tree.bound, params.SEARCH.least_tree_weight)
 
     def _flows_cutoff(self) -> float:
         return min(self._best.cutoff, self._flows.plan_value)
