@@ -31,13 +31,15 @@ format: .venv/dev.stamp
 	$(BIN)/ruff check --fix .
 	$(BIN)/ruff format .
 
-# make bench DATA=folder, where the folder holds real/ and pcmax/
+# make bench DATA=folder, where the folder holds real/, pcmax/ and prices/. ARGS is for the first.
 bench: .venv/bench.stamp
 	$(BIN)/python -m benchmarks.auctions $(if $(DATA),--data "$(DATA)") $(ARGS)
+	$(BIN)/python -m benchmarks.best_value $(if $(DATA),--data "$(DATA)")
 
 # The benchmarks of the buyer's terms, and the hunt for small auctions that take long.
 bench-more: .venv/bench.stamp
 	$(BIN)/python -m benchmarks.bills
+	$(BIN)/python -m benchmarks.pay_as_bid
 	$(BIN)/python -m benchmarks.least_cost
 	$(BIN)/python -m benchmarks.worst_cases
 

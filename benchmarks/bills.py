@@ -15,8 +15,7 @@ from app import core
 from app.service.schemas import AuctionRequest
 from benchmarks.capacitated_markets import market
 from benchmarks.instances import uniform
-
-Row = Sequence[object]
+from benchmarks.tables import Row, print_table
 
 CAPS: list[dict[str, int]] = [
     {},
@@ -95,10 +94,7 @@ def main() -> None:
     options = parser.parse_args()
     for name in options.only:
         print(f"\n### {name}\n")
-        for at, row in enumerate(TABLES[name](range(options.seeds))):
-            print("|", " | ".join(map(str, row)), "|", flush=True)
-            if at == 0:
-                print("|---" * len(row) + "|")
+        print_table(TABLES[name](range(options.seeds)))
 
 
 if __name__ == "__main__":
