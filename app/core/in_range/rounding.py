@@ -1,4 +1,4 @@
-"""What rounding the sizes can do to an objective. docs/rounded-sizes.md has the proofs.
+"""What rounding the sizes can do to an objective. docs/mechanism.md has the proofs.
 
 *Dust* is the jobs under half a unit of the grid, each of which counts as a whole unit.
 """

@@ -2,8 +2,10 @@
 
 A bidder may take part only of jobs that would fit it whole. And if at most k jobs fit it at once,
 it may take no more work than the k largest of those. The jobs that fit one bidder all fit any
-larger one, so it is optimal for the cheapest bidder to fill up first, from the largest jobs that
-fit it, and so on down: that leaves every later bidder the most.
+larger one. So let the cheapest bidder fill up first, from the largest jobs that fit it, and so on
+down. That gives the j cheapest bidders together the most work that they can have, for every j at
+once. The saving against the reserve is a sum of those amounts, each times a difference of
+neighbouring prices, so it is the largest possible.
 """
 
 from bisect import bisect_right

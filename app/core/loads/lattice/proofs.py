@@ -10,8 +10,19 @@ Lemma. For any schedule on m machines, the lattice holds
 - one in which no work has shrunk by more than max(s, 1 / (1 - (m - 1) g / P')), if (m - 1) g < P'.
 
 The first bounds makespan, norms and convex sums, and the second cover. docs/mechanism.md has the
-proof, and that of three refinements: for few jobs, for two bidders, and for a last chain that tops
-the others up. Nothing here runs a kernel, so a request can be refused before any work starts.
+proof, in which each machine in turn takes bundles up to its limit. Three refinements sharpen it.
+
+- Few jobs. Machines without a job take no part, so m may be the number of jobs if that is less.
+  For cover it may be the number of jobs in the rest.
+- Two bidders. For cover, P may then stand for P'. Either the first machine takes no bundle and the
+  second gets all the rest, or the first ends less than g above its limit.
+- Topping up. Let the last chain have no slack, a total of F, and no bundle above h. Each machine
+  takes what fits from the other chains, and then fills up from this one. Either this chain lasts
+  and each machine leaves less than h unused, or it has filled F of what the others left. So
+  (m - 1) g may be lowered by F, down to (m - 1) h. For cover, h may stand for g if F is at least
+  (m - 1) (g + h), since this chain then lasts for as long as the others do.
+
+Nothing here runs a kernel, so a request can be refused before any work starts.
 """
 
 from bisect import bisect_right
