@@ -1,7 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --constraint constraints.txt
-PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+# One process more than there are cores, since the tests of servers spend much time waiting.
+PROCESSES ?= $(shell $(PYTHON) -c 'import os; print(min(4, os.cpu_count() + 1))')
+PYTEST = $(BIN)/pytest --numprocesses $(PROCESSES) --dist loadfile
 
 .PHONY: run test test-quick compiled lint format bench bench-more clients openapi pins image-check
 

@@ -21,6 +21,7 @@ from app.core.numbers import (
     ratio_of,
 )
 from app.core.objectives import Objective
+from app.core.result import CapSource, LeftOut
 from app.core.topology import Options, PlanRequest
 
 _OPTIONAL_TERMS = [term.name for term in fields(Posting) if term.default is None]
@@ -97,6 +98,18 @@ class Auction:
     @property
     def admitted(self) -> list[str]:
         return self.posed.admitted
+
+    @property
+    def left_out(self) -> dict[str, LeftOut]:
+        return self.posed.left_out
+
+    @property
+    def price_cap(self) -> Fraction | None:
+        return self.posed.price_cap
+
+    @property
+    def price_cap_source(self) -> CapSource | None:
+        return self.posed.price_cap_source
 
     @property
     def grid(self) -> Grid:

@@ -10,7 +10,7 @@ from app.core.bid import Bid, BidderTerms, CheckedBid
 from app.core.numbers import Grid, Number, Ratio
 from app.core.objectives import Objective
 from app.core.parallel import Progress
-from app.core.result import Result
+from app.core.result import CapSource, LeftOut, Result
 from app.core.topology import Options, Plan, PlanRequest, Topology
 
 
@@ -42,6 +42,12 @@ class Posed(Protocol):
     def grid(self) -> Grid: ...
     @property
     def admitted(self) -> list[str]: ...
+    @property
+    def left_out(self) -> dict[str, LeftOut]: ...
+    @property
+    def price_cap(self) -> Fraction | None: ...
+    @property
+    def price_cap_source(self) -> CapSource | None: ...
     def cost_of(self, bidder: str, jobs: Collection[str]) -> Fraction:
         """What these jobs, of which there is at least one, cost a bidder by its own bid."""
 

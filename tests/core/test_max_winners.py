@@ -18,7 +18,8 @@ def awards(result):
 
 def test_the_cheapest_are_admitted_with_ties_by_id_and_the_next_bid_caps_the_pay():
     bids = {"z": 2, "y": 3, "x": 3, "w": 3.5, "v": 11}
-    result = solve(Auction(JOBS, bids, reserve_cost=10, max_winners=2, curves=True))
+    auction = Auction(JOBS, bids, reserve_cost=10, max_winners=2, curves=True)
+    result = solve(auction)
     alone = solve(Auction(JOBS, {"z": 2, "x": 3}, reserve_cost=3, curves=True))
 
     assert {share.bidder: share.left_out for share in result.allocations} == {
@@ -29,6 +30,8 @@ def test_the_cheapest_are_admitted_with_ties_by_id_and_the_next_bid_caps_the_pay
         "z": None,
     }
     assert (result.price_cap, result.price_cap_source) == (3, "max_winners")
+    assert (auction.price_cap, auction.price_cap_source) == (3, "max_winners")
+    assert auction.left_out == {"v": "above_reserve", "w": "max_winners", "y": "max_winners"}
     assert tuple(share for share in result.allocations if not share.left_out) == alone.allocations
     assert (awards(result)["y"].payment, awards(result)["y"].curve) == (0, ((3, 0),))
 

@@ -51,7 +51,9 @@ def test_a_bad_variable_is_named_but_not_quoted(monkeypatch, name, value):
 
 def test_the_operations_page_lists_exactly_the_settings():
     page = (CHECKOUT / "docs" / "operations.md").read_text(encoding="utf-8")
+    table = page.partition("| Name | Default | Meaning |")[2].partition("\n\n")[0]
+    first_cells = re.findall(r"^\| ([^|]+)", table, re.MULTILINE)
 
-    listed = set(re.findall(r"^\| `TRUESPAN_(\w+)`", page, re.MULTILINE))
+    listed = set(re.findall(r"`(\w+)`", " ".join(first_cells)))
 
     assert listed == {name.upper() for name in Settings.model_fields}

@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from app.core.family import Posting
 from app.core.numbers import Floats, Grid, Ints, Number, ratio_of
+from app.core.result import LeftOut
 from app.core.topology import PlanRequest
 
 
@@ -102,6 +103,11 @@ class Tender:
     grid: Grid
     """Sizes with too many digits are rounded upward on it."""
     plan_request: PlanRequest
+
+    # Every bid takes part, and no one price caps the pay.
+    left_out: dict[str, LeftOut] = field(default_factory=dict, init=False)
+    price_cap: None = None
+    price_cap_source: None = None
 
     @property
     def admitted(self) -> list[str]:

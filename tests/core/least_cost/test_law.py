@@ -58,7 +58,7 @@ def test_a_payment_is_what_the_others_would_cost_more_at_the_cap(kind):
 
         for bidder, work in zip(auction.admitted, works, strict=True):
             capped = rebid(auction, bidder, auction.posed.price_cap, auction.capacities.get(bidder))
-            capped.admitted = auction.admitted
+            capped.posed = replace(capped.posed, admitted=auction.admitted)
             area = score(capped, optimum(capped, schedules))[0] - score(auction, works)[0]
             assert shares[bidder].payment == float(auction.bids[bidder] * work + area), seed
 
