@@ -30,7 +30,10 @@ class Budget:
         if mandate.must_prove:
             self._proof_steps = effort * tuning.exact_steps
         elif is_small or not _has_capacities(problem):
-            self._proof_steps = effort * tuning.proof_steps
+            crowding = max(1, bidders / tuning.proof_crowd)
+            self._proof_steps = effort * tuning.proof_steps / crowding
+        planning = effort * self._factor * tuning.planning_steps / max(1, bidders)
+        self.planning = max(planning, self.base, self._proof_steps)
         self.wants_proof = self._proof_steps > 0
         self.wants_bound = mandate.is_main or self.wants_proof
 

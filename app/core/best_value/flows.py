@@ -62,6 +62,18 @@ class FlowSearch:
             self.plan, self.plan_value = solution, bound
         return [FlowNode(bound, node.limits, solution)]
 
+    def round_root(self) -> None:
+        """Seek a plan by deciding all the bidders at once, as the root's solution leans."""
+        assert self.root is not None
+        winning, arcs = self.root.winning, self.program.arcs
+        is_sure = self.program.lower[arcs:][: len(winning)] > 0
+        leading = np.argsort(-winning, kind="stable")[: self._problem.max_winners]
+        floors = (params.SEARCH.opens_from, _WHOLE)
+        for count in dict.fromkeys(int((winning[leading] >= floor).sum()) for floor in floors):
+            wins = np.maximum(is_sure, np.isin(np.arange(len(winning)), leading[:count])) * 1.0
+            limits = tuple((arcs + at, won, won) for at, won in enumerate(wins.tolist()))
+            self.expand(FlowNode(0.0, limits))
+
     def _can_hold(self, lower: Floats, upper: Floats) -> bool:
         """Whether the lower bounds fit. If they do, the reserve makes the program feasible."""
         problem, program = self._problem, self.program

@@ -44,10 +44,11 @@ class Solution(NamedTuple):
 class LinearProgram:
     """Solves the relaxation under changing bounds on its columns, each time from the last basis."""
 
-    def __init__(self, problem: Problem, value: float, meter: Meter) -> None:
+    def __init__(self, problem: Problem, value: float, meter: Meter, patience: float) -> None:
+        """Past `patience` steps it adds no more rows, which leaves its bounds valid but weaker."""
         import highspy  # Here, so that a server which solves nothing never loads it.
 
-        self._problem, self._meter = problem, meter
+        self._problem, self._meter, self._patience = problem, meter, patience
         self._bidders = bidders = len(problem.fee) - 1
         self.work = np.add.reduceat(problem.amount, problem.lot_start[:-1])
         """By lot."""
@@ -89,7 +90,7 @@ class LinearProgram:
             values, duals = self._run()
             winning = np.append(values[arcs : arcs + bidders], 1)
             is_broken = (values[:arcs] > winning[self.owner] + _BROKEN) & ~self._is_linked
-            if not is_broken.any():
+            if not is_broken.any() or self._meter.steps >= self._patience:
                 break
             self._link(np.flatnonzero(np.isin(self.owner, self.owner[is_broken])))
 

@@ -31,6 +31,11 @@ class BudgetParams(NamedTuple):
     value. Factors between are interpolated. So time is spent where money is at stake."""
     proof_steps: float = 3e9
     """For a problem that is small, or has no capacities, and so can usually be proved."""
+    proof_crowd: int = 100
+    """With more bidders than this, those steps fall with their number."""
+    planning_steps: float = 6e10
+    """For choosing the winners with care, over all of a tender's searches. A search that has spent
+    its part rounds the relaxation as it stands. Only huge tables and crowds come so far."""
     small_jobs: int = 24
     small_bidders: int = 12
     exact_steps: float = 2e10
@@ -45,6 +50,8 @@ class SearchParams(NamedTuple):
 
     winners_fraction: float = 0.7
     """For choosing the winners in the linear relaxation, before any job is placed."""
+    long_dives: float = 2.0
+    """If choosing them took more, the root's solution is also rounded in one go."""
     packing_fraction: float = 0.06
     """For packing one plan."""
     packings: int = 8

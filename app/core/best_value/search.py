@@ -9,7 +9,6 @@
 It ends with a proof, or when its budget is spent. It is a pure function of its arguments.
 """
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import islice
@@ -60,7 +59,7 @@ class _Search:
         self._instance, self._best, self._meter = instance, best, meter
         self._problem = problem = instance.problem
         self._budget, self._random = Budget(problem, mandate), new_state(mandate.seed)
-        self._program = LinearProgram(problem, best.value, meter)
+        self._program = LinearProgram(problem, best.value, meter, self._budget.planning)
         self._winners = FlowSearch(problem, self._program, meter, splits_flows=False)
         self._flows = FlowSearch(problem, self._program, meter, splits_flows=True)
         self._trees: list[Tree[Any]] = []
@@ -88,7 +87,7 @@ class _Search:
             if meter.steps >= allowed and (self._anneals or not allowed):
                 break
             # Turns lengthen, so that a long search also anneals slowly.
-            turn = max(budget.base * tuning.turn_fraction, meter.steps / 8)
+            turn = max(budget.base * tuning.turn_fraction, min(meter.steps, budget.planning) / 8)
             method = min(methods, key=lambda method: method.time)
             gap, steps = best.value - method.bound(), meter.steps
             if not method.take_turn(turn):
@@ -102,11 +101,16 @@ class _Search:
 
     def plan(self) -> None:
         base, tuning, winners = self._budget.base, params.SEARCH, self._winners
-        tree = Tree([FlowNode(0.0)], winners.expand, self._meter)
-        tree.dive(math.inf, lambda: winners.plan_value)
-        for _ in range(2):
-            tree.grow(base * tuning.winners_fraction / 2, lambda: winners.plan_value)
-            tree.dive(math.inf, lambda: winners.plan_value)
+        tree, end = Tree([FlowNode(0.0)], winners.expand, self._meter), self._budget.planning
+        for turn in range(3):
+            if turn:
+                tree.grow(base * tuning.winners_fraction / 2, lambda: winners.plan_value)
+            tree.dive(max(1, end - self._meter.steps), lambda: winners.plan_value)
+            if self._meter.steps >= end:
+                break
+        # A dive is long where one like bidder after another stands in for the one that it shuts.
+        if self._meter.steps >= tuning.long_dives * base or not winners.plan:
+            winners.round_root()
         self._trees = [tree, Tree(tree.nodes, self._flows.expand, self._meter)]
         self._pack(winners.plan)
 

@@ -7,6 +7,7 @@ import random
 import numpy as np
 import pytest
 
+from app.core.best_value import params
 from app.core.best_value.assignments import AssignmentSearch
 from app.core.best_value.flows import FlowNode, FlowSearch
 from app.core.best_value.incumbent import Incumbent
@@ -46,7 +47,7 @@ def check_trees(request):
 
     # What the search does not count is the same for every schedule.
     best = Incumbent(instance)
-    program = LinearProgram(problem, best.value, meter)
+    program = LinearProgram(problem, best.value, meter, math.inf)
     winners = FlowSearch(problem, program, meter, splits_flows=False)
     search = AssignmentSearch(problem, winners, best, [], meter)
     Tree([FlowNode(0.0)], search.expand, meter).grow(math.inf, lambda: best.cutoff)
@@ -116,3 +117,16 @@ def test_a_planted_optimum_is_reached_and_never_passed_by_the_bound(shape, jobs,
     case = planted(jobs, bidders, shape, seed=0)
     result = run(case.request | {"effort": "fast"})
     assert result.bound <= case.optimum <= result.objective_value <= case.optimum * 1.01
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_a_search_with_no_steps_rounds_its_root_and_keeps_a_true_bound(shape, monkeypatch):
+    starved = params.BUDGET._replace(steps=1, steps_per_job=0, proof_steps=0, planning_steps=0)
+    monkeypatch.setattr(params, "BUDGET", starved)
+    for seed in range(6):
+        request = tender(seed, 6, 4, shape)
+        result, best = run(request), optima(request)
+
+        assert result.bound <= float(best[None]) <= result.objective_value, seed
+        for award in result.allocations:
+            assert float(best[award.bidder]) <= award.value_without, seed
