@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from app import core
+from app.core.best_value import params
 from app.service.digests import terms_digest
 from app.service.records.check import check_record, read_record
 
@@ -194,7 +195,7 @@ def test_other_files_are_no_records(truespan):
 
 def test_there_is_a_golden_record_of_each_engine():
     engines = {json.loads(path.read_text())["plan"]["engine"] for path in GOLDEN}
-    assert engines == {"exact", "lattice", "ptas"}
+    assert engines == {"certified", "exact", "lattice", "ptas"}
 
 
 @pytest.mark.parametrize("path", GOLDEN, ids=lambda path: path.stem)
@@ -209,6 +210,10 @@ def test_golden_records_verify_with_and_without_the_planner(path, monkeypatch):
     # A later release has a planner of another version, which may refuse the auction.
     monkeypatch.setattr(core, "plan", refuse)
     monkeypatch.setattr("app.service.records.format.PLANNER_VERSION", record.planner_version + 1)
+    # Under `best_value` it has another search, which here finds much less.
+    starved = params.BUDGET._replace(steps=1, steps_per_job=0, exact_steps=0, proof_steps=0)
+    monkeypatch.setattr(params, "BUDGET", starved)
+    monkeypatch.setattr("app.core.best_value.family.SEARCH_VERSION", params.SEARCH_VERSION + 1)
     replayed = check_record(record)
     assert (replayed.plan, replayed.differences) == ("replayed", [])
 
