@@ -123,6 +123,7 @@ def test_a_planned_auctions_certificate_is_true(engine, epsilon, shapes, name):
     assert served >= len(shapes) / 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", OBJECTIVES)
 def test_the_certificate_of_any_lattice_is_true(name):
     shapes = [(4, 3), (6, 2), (8, 3), (12, 4), (30, 5), (60, 12)] * 5 + [(200, 40), (260, 200)]

@@ -52,6 +52,7 @@ def test_the_true_optimum_beats_no_bound_or_ratio_and_nobody_loses(engine, name)
             assert share.payment >= float(cost * sum(auction.jobs[job] for job in share.jobs))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["exact", "lattice"])
 def test_least_cost_keeps_the_true_capacities_and_its_bound(engine):
     for seed in range(40):

@@ -119,6 +119,7 @@ def test_a_planted_optimum_is_reached_and_never_passed_by_the_bound(shape, jobs,
     assert result.bound <= case.optimum <= result.objective_value <= case.optimum * 1.01
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", SHAPES)
 def test_a_search_with_no_steps_rounds_its_root_and_keeps_a_true_bound(shape, monkeypatch):
     starved = params.BUDGET._replace(steps=1, steps_per_job=0, proof_steps=0, planning_steps=0)

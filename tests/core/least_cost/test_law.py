@@ -21,6 +21,7 @@ SEEDS = range(40)
 every_range = pytest.mark.parametrize("kind", ["exact", "planned lattice", "any lattice"])
 
 
+@pytest.mark.slow
 @every_range
 def test_the_schedule_is_the_ranges_optimum_and_ties_leave_the_least_unassigned(kind):
     for seed in SEEDS:

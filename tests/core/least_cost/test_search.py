@@ -79,6 +79,7 @@ SHAPES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mirrored", [False, True])
 @pytest.mark.parametrize("specs", [[ChainSpec(1)] * 11, [ChainSpec(30, slack=0.08)] * 3])
 def test_each_target_gets_its_best_source_on_bitsets_of_many_words(specs, mirrored):

@@ -53,6 +53,7 @@ def plain_owners(topology, market, costs):
     return min(winners, key=score)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["makespan", "cover", "p=2", "p=40", "convex"])
 @pytest.mark.parametrize("seed", range(5))
 def test_jobs_and_curves_are_those_of_the_plain_program(name, seed):
@@ -78,6 +79,7 @@ def test_jobs_and_curves_are_those_of_the_plain_program(name, seed):
         assert market.sizes[plain_owners(topology, market, lies) == bidder].sum() == step.work
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_cover", [False, True])
 def test_the_packing_table_leads_to_the_same_schedule_as_the_search(is_cover):
     rng = random.Random(0)

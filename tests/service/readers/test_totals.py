@@ -124,6 +124,7 @@ def sums_of_neighbours(rng):
     return numbers[:: rng.choice([1, -1])]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "layout",
     [

@@ -59,6 +59,7 @@ def draw_case(kind, seed):
     return topology, market, reference.lattice_range(market.sizes, bidders, objective, recipe)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "kind", ["sequence", "union", "exact makespan", "cover union", "exact cover"]
 )
@@ -84,6 +85,7 @@ def test_every_curve_is_right_on_both_sides_of_each_breakpoint_and_of_each_rival
     assert passes > 10
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["sequence", "exact makespan", "exact cover"])
 def test_work_never_rises_through_a_tie_and_a_cheaper_bidder_never_gets_less(kind):
     for seed in range(12):
@@ -100,6 +102,7 @@ def test_work_never_rises_through_a_tie_and_a_cheaper_bidder_never_gets_less(kin
             assert own_works == sorted(own_works, reverse=True), seed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("is_cover", [0, 1])
 def test_layers_kept_from_earlier_queries_change_no_answer(seed, is_cover, monkeypatch):
@@ -135,6 +138,7 @@ def test_layers_kept_from_earlier_queries_change_no_answer(seed, is_cover, monke
     assert layers.ledger[price_order.LOWEST] < seats
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["exact", "lattice"])
 @pytest.mark.parametrize("name", ["makespan", "p=2", "convex"])
 def test_only_as_many_bidders_as_jobs_take_part_and_no_lie_pays(engine, name):

@@ -39,12 +39,14 @@ def makespan_on_greedy(seed, *market):
 MARKETS = [(30, 12, 4), (50, 20, 100), (60, 40, 1.5), (70, 40, 4), (45, 30, 15)]
 
 
+@pytest.mark.slow
 def test_makespan_beats_the_greedy_rule_on_average_and_never_loses_by_much():
     ratios = [makespan_on_greedy(0, *market) for market in MARKETS]
     assert mean(ratios) < 0.99
     assert max(ratios) < 1.03
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("jobs", "on_average"), [(40, 0.99), (200, 1.01)])
 def test_makespan_holds_up_on_many_bidders_whose_costs_spread_widely(jobs, on_average):
     ratios = [makespan_on_greedy(seed, jobs, 60, 100) for seed in range(3)]
@@ -52,6 +54,7 @@ def test_makespan_holds_up_on_many_bidders_whose_costs_spread_widely(jobs, on_av
     assert max(ratios) < 1.03
 
 
+@pytest.mark.slow
 def test_cover_beats_the_greedy_rule_on_average_and_never_loses_by_much():
     ratios = []
     for market in MARKETS:

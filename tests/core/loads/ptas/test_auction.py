@@ -72,6 +72,7 @@ def check_against_enumeration(topology, sizes, costs, reserve, objective):
             assert reference.work_won(candidates, costs, objective, bidder, bid) == expected
 
 
+@pytest.mark.slow
 @each_objective
 def test_winner_and_curves_are_those_of_the_enumerated_range(objective):
     most_jobs = 5 if objective == OBJECTIVES["p=200"] else 6
@@ -90,6 +91,7 @@ def test_the_shortcuts_for_small_searches_change_no_curve(name, monkeypatch):
         assert curves[0] == curves[1] == curves[2]
 
 
+@pytest.mark.slow
 @each_objective
 def test_work_never_rises_at_ties_crossings_or_breakpoints(objective):
     for topology, sizes, costs, reserve in auctions(objective, 2, 8):
@@ -110,6 +112,7 @@ def test_work_never_rises_at_ties_crossings_or_breakpoints(objective):
         assert promised.items() <= dict(zip(bids, works, strict=True)).items()
 
 
+@pytest.mark.slow
 @each_objective
 @pytest.mark.parametrize("r", [5, 7])
 def test_the_proven_ratio_holds_against_brute_force(objective, r):

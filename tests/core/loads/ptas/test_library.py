@@ -21,6 +21,7 @@ def placed_once(auction, result):
     return sorted(job for share in result.allocations for job in share.jobs) == list(auction.jobs)
 
 
+@pytest.mark.slow
 @each_objective
 @pytest.mark.parametrize("r", [1, 3, 5])
 def test_no_lie_pays_and_no_honest_bidder_loses(objective, r):

@@ -65,6 +65,7 @@ def too_large():
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", ["status", "pairs", "vertices", "curves", "layers", "windows"])
 @pytest.mark.parametrize("epsilon", [None, 1e-6])
 def test_too_large_a_graph_is_refused_before_any_of_it_is_built(case, epsilon, monkeypatch):

@@ -35,6 +35,7 @@ def features(sizes, layers, r):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("r", "octaves"), [(1, 11), (2, 16), (3, 24), (5, 40)])
 def test_paths_are_the_schedules_that_fit_some_magnitude_vector(r, octaves):
     rng, seen = random.Random(r), Counter()

@@ -113,6 +113,7 @@ def check(topology, market, term=None, margin=Fraction(1, 10**13)):
                 assert step.work == min(rests, key=lambda w: rests[w] + term(w * bid))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objective", ["convex", LpNorm(1), LpNorm(2), LpNorm(7), LpNorm(64)])
 @pytest.mark.parametrize("sizes", SIZES)
 def test_exact_terms(objective, sizes):
@@ -121,6 +122,7 @@ def test_exact_terms(objective, sizes):
         check(*planted(rng, sizes, costs, objective))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("p", [1.000000000001, 1.000001, 2.5, 100])
 @pytest.mark.parametrize("sizes", ["duplicates", "spread"])
 @pytest.mark.parametrize("costs", ["equal", "nearly equal"])
