@@ -6,7 +6,7 @@ It shares no search code with the engines. Of theirs it takes only the order and
 from decimal import Decimal, localcontext
 from fractions import Fraction
 from functools import cache
-from itertools import compress, pairwise, product
+from itertools import compress, pairwise, product, starmap
 from operator import le
 
 from app.core.chains.lattices import ChainSpec, make_chains
@@ -14,12 +14,21 @@ from app.core.chains.lattices import ChainSpec, make_chains
 
 def score(objective, works, costs):
     """The objective, exactly or to 60 digits, turned so that less is better."""
-    loads = [work * cost for work, cost in zip(works, costs, strict=True)]
-    if objective.kind == "makespan":
-        return max(loads)
-    if objective.kind == "cover":
-        return -min(loads)
-    return sum(term(objective, load) for load in loads)
+    return scorer(objective, costs)(works)
+
+
+def scorer(objective, costs):
+    """`score` for many schedules under the same costs. It works out each bidder's part once."""
+
+    @cache
+    def part(bidder, work):
+        load = work * costs[bidder]
+        if objective.kind == "makespan":
+            return load
+        return -load if objective.kind == "cover" else term(objective, load)
+
+    combine = max if objective.kind in ("makespan", "cover") else sum
+    return lambda works: combine(starmap(part, zip(range(len(costs)), works, strict=True)))
 
 
 @cache
@@ -56,8 +65,8 @@ def handed_out(works, costs):
 
 
 def first_optimum(objective, ordered_works, costs):
-    schedules = (handed_out(works, costs) for works in ordered_works)
-    return min(schedules, key=lambda works: score(objective, works, costs))
+    distinct = dict.fromkeys(handed_out(works, costs) for works in ordered_works)
+    return min(distinct, key=scorer(objective, costs))
 
 
 def exact_partitions(sizes, bidder_count, objective):
