@@ -72,9 +72,7 @@ def serve(settings: Settings, host: str, port: int) -> None:
 def _favour_the_event_loop() -> None:
     """Keep requests moving while another thread parses 200,000 jobs."""
     sys.setswitchinterval(0.001)
-    # A full collection stops all threads, and by default a large body sets off a dozen.
-    gc.freeze()
-    gc.set_threshold(20_000, 10, 10)
+    gc.freeze()  # A full collection stops all threads, so spare it what the start has made.
 
 
 def _listen(host: str, port: int) -> socket.socket:

@@ -50,7 +50,9 @@ def compile_kernels() -> None:
 
 
 def _collect_seldom() -> None:
-    """By default, the garbage collector takes about a sixth of the time of the imports."""
+    """By default, the garbage collector takes about a sixth of the time of the imports, and a large
+    request body sets off a dozen full collections, each of which stops all threads.
+    """
     gc.set_threshold(20_000, 10, 10)
 
 
