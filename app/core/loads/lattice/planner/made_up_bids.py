@@ -39,12 +39,6 @@ def made_up_bids(bidder_count: int, count: int, is_lumpy: bool) -> list[Sample]:
     return samples
 
 
-def extreme_bids(bidder_count: int) -> list[Sample]:
-    """Equal bids, and spreads of 4 and of 100: one of these is about the dearest to search."""
-    draws = _draws()
-    return [_sample(_spread_by(spread, bidder_count, draws), 1.0) for spread in (1, 4, 100)]
-
-
 def _spread_by(spread: float, bidder_count: int, draws: Iterator[int]) -> list[int]:
     return [round(1024 * spread ** (draw / 1024)) for draw in islice(draws, bidder_count)]
 
