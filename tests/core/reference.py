@@ -14,21 +14,18 @@ from app.core.chains.lattices import ChainSpec, make_chains
 
 def score(objective, works, costs):
     """The objective, exactly or to 60 digits, turned so that less is better."""
-    return scorer(objective, costs)(works)
+    loads = (work * cost for work, cost in zip(works, costs, strict=True))
+    return _combined(objective, (_part(objective, load) for load in loads))
 
 
-def scorer(objective, costs):
-    """`score` for many schedules under the same costs. It works out each bidder's part once."""
+def _part(objective, load):
+    if objective.kind == "makespan":
+        return load
+    return -load if objective.kind == "cover" else term(objective, load)
 
-    @cache
-    def part(bidder, work):
-        load = work * costs[bidder]
-        if objective.kind == "makespan":
-            return load
-        return -load if objective.kind == "cover" else term(objective, load)
 
-    combine = max if objective.kind in ("makespan", "cover") else sum
-    return lambda works: combine(starmap(part, zip(range(len(costs)), works, strict=True)))
+def _combined(objective, parts):
+    return max(parts) if objective.kind in ("makespan", "cover") else sum(parts)
 
 
 @cache
@@ -65,8 +62,14 @@ def handed_out(works, costs):
 
 
 def first_optimum(objective, ordered_works, costs):
+    """The first schedule of least `score`. Each bidder's part is worked out once for each work."""
     distinct = dict.fromkeys(handed_out(works, costs) for works in ordered_works)
-    return min(distinct, key=scorer(objective, costs))
+    part = cache(lambda bidder, work: _part(objective, work * costs[bidder]))
+
+    def key(works):
+        return _combined(objective, starmap(part, zip(range(len(costs)), works, strict=True)))
+
+    return min(distinct, key=key)
 
 
 def exact_partitions(sizes, bidder_count, objective):
